@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use scopecache::Status;
 use serde_json::Value;
 
 pub fn count(number: u64) -> String {
@@ -62,5 +63,14 @@ pub fn value_id(payload: &[u8]) -> String {
     match json.get("id").unwrap_or(&json) {
         Value::String(text) => text.clone(),
         other => other.to_string(),
+    }
+}
+
+pub fn status_word(status: Status) -> &'static str {
+    match status {
+        Status::Complete => "complete",
+        Status::Stale => "stale",
+        Status::Partial => "partial",
+        Status::Unknown => "unknown",
     }
 }

@@ -31,6 +31,9 @@ pub enum Error {
     /// The ticket was finished or cancelled before.
     #[error("the ticket was already finished or cancelled")]
     UnknownTicket,
+    /// No pack has this name.
+    #[error("no pack is named {0:?}")]
+    UnknownPack(String),
 }
 
 impl Error {

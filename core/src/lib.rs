@@ -3,7 +3,7 @@
 //! The cache stores each answer with where and until when it holds, and marks what it has not cached. It
 //! answers "the nearest cafés" or "which zone am I in" locally whenever the server would say the same.
 //!
-//! It opens no socket and reads no clock. A miss gives an [`HttpRequest`] for your own client to send.
+//! It opens no socket and reads no clock. A miss gives a [`Request`] for your own client to send.
 //!
 //! ```
 //! use scopecache::{Cache, Circle, Fix, Now, Options, Outcome, Position, Query, ReadMode, Scope, Status};
@@ -31,6 +31,7 @@ mod eviction;
 pub mod geometry;
 mod knowledge;
 pub mod limits;
+mod packs;
 mod places;
 pub mod protocol;
 mod source;
@@ -39,17 +40,17 @@ mod validity;
 mod values;
 
 pub use api::{
-    Answer, Backend, CachedCollection, CachedPlace, CachedValue, Chores, Content, Contents, Counters, Fix,
-    Found, HttpRequest, Options, Outcome, PrefetchLevel, Problem, Query, ReadMode, RequestId, Source,
-    Statistics, Status, Step, Ticket,
+    Answer, Api, Area, Backend, CachedCollection, CachedPlace, CachedValue, Chores, Content, Contents,
+    Counters, Fetch, Fix, Found, HttpRequest, Options, Outcome, Pack, PackStep, PlacesRequest, PrefetchLevel,
+    Problem, Query, ReadMode, Request, RequestId, Source, Statistics, Status, Step, Ticket, ValueRequest,
 };
 #[cfg(feature = "unstable-lab")]
 pub use cache::lab;
-pub use cache::{Cache, inspect};
+pub use cache::{Cache, Inspection, inspect};
 pub use error::{Error, PolygonFault, Result};
 pub use eviction::{Allocation, Policy};
 pub use geometry::{Bounds, Polygon, Position};
 pub use knowledge::Notice;
-pub use places::Place;
+pub use places::{Place, Search};
 pub use validity::Now;
 pub use values::{CellGroup, CellId, CellSet, Circle, Scope, ScopeStorage};

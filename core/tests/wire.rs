@@ -135,11 +135,12 @@ fn value_and_cell_asks_keep_their_form() {
         at: Some(at(1.5, -2.25)),
         cell: Some(CellId(7)),
         has_location_report: true,
+        exact: false,
     };
     check_ask(
         Ask::Value(ask),
-        &format!("01 016b 01{HERE} 0107 01"),
-        json!({ "value": { "key": "k", "at": { "lat": 1.5, "lon": -2.25 }, "cell": 7, "has_location_report": true } }),
+        &format!("01 016b 01{HERE} 0107 01 00"),
+        json!({ "value": { "key": "k", "at": { "lat": 1.5, "lon": -2.25 }, "cell": 7, "has_location_report": true, "exact": false } }),
     );
     check_ask(Ask::Cell(CellId(7)), "02 07", json!({ "cell": 7 }));
 }

@@ -6,7 +6,7 @@
 use anyhow::{Context, Result};
 use scopecache::lab::{self, Costs, Hooks};
 use scopecache::protocol::{Ask, Change, Part, Reply, Report, Request, Subject};
-use scopecache::{Cache, HttpRequest, Now, Options, Outcome, Policy, PrefetchLevel};
+use scopecache::{Cache, Now, Options, Outcome, Policy, PrefetchLevel};
 
 /// Nothing is ever sent to it.
 pub const SERVER_URL: &str = "http://lab.invalid";
@@ -50,11 +50,11 @@ impl Receiver {
     /// Answers each ask of `request` with a part from `serve`.
     pub fn fetch(
         &mut self,
-        request: &HttpRequest,
+        request: &scopecache::Request,
         now: Now,
         mut serve: impl FnMut(&mut Cache, &Ask) -> Result<Part>,
     ) -> Result<()> {
-        let asks = Request::from_bytes(&request.body).context("the engine sent a bad request")?.asks;
+        let asks = decoded(request)?.asks;
         let parts = asks.iter().map(|ask| serve(&mut self.cache, ask)).collect::<Result<_>>()?;
         self.deliver(request, self.heard, Vec::new(), parts, now);
         Ok(())
@@ -62,7 +62,7 @@ impl Receiver {
 
     fn deliver(
         &mut self,
-        request: &HttpRequest,
+        request: &scopecache::Request,
         since: u64,
         changes: Vec<Change>,
         parts: Vec<Part>,
@@ -72,4 +72,10 @@ impl Receiver {
         let reply = Reply { dataset: "lab".into(), report: Some(report), parts };
         self.cache.deliver(request.id, outcome(&reply), now);
     }
+}
+
+/// The message in a request to a ScopeCache server.
+pub fn decoded(request: &scopecache::Request) -> Result<Request> {
+    let http = request.http().context("the engine asked for something other than HTTP")?;
+    Request::from_bytes(&http.body).context("the engine sent a bad request")
 }

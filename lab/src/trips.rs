@@ -7,10 +7,8 @@ use std::time::Duration;
 use anyhow::{Result, ensure};
 use fastrand::Rng;
 use scopecache::lab::{self, Hooks};
-use scopecache::protocol::{Request, Search};
-use scopecache::{
-    Bounds, Counters, Fix, HttpRequest, Now, Options, Outcome, Position, Query, ReadMode, Status,
-};
+use scopecache::protocol::Search;
+use scopecache::{Bounds, Counters, Fix, Now, Options, Outcome, Position, Query, ReadMode, Status};
 use scopecache_server::sample::Town;
 use scopecache_server::{ALL, Data, Service, Settings};
 
@@ -104,7 +102,7 @@ impl Trips {
             for Stop { ms, position, searches } in journey {
                 cache.update(Fix::at(position), Now::virtual_ms(ms))?;
                 let queries: Vec<_> = searches.into_iter().map(query).collect::<Result<_, _>>()?;
-                let send = |request: &HttpRequest| serve(&self.service, request);
+                let send = |request: &scopecache::Request| serve(&self.service, request);
                 for answer in
                     cache.answer(&queries, ReadMode::CacheThenNetwork, || Now::virtual_ms(ms), send)?
                 {
@@ -125,8 +123,8 @@ impl Trips {
 }
 
 /// Answers from `service` in place of a network.
-pub fn serve(service: &Service, request: &HttpRequest) -> Outcome {
-    match Request::from_bytes(&request.body) {
+pub fn serve(service: &Service, request: &scopecache::Request) -> Outcome {
+    match crate::radio::decoded(request) {
         Ok(request) => outcome(&service.handle(&request, Duration::ZERO)),
         Err(malformed) => Outcome::Failed(malformed.to_string()),
     }

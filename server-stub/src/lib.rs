@@ -13,7 +13,7 @@
 //! let at = Some(town.walk[0].position);
 //! let service = Service::new(town.data, Settings::default())?;
 //!
-//! let ask = Ask::Value(ValueAsk { key: "zone".into(), at, cell: None, has_location_report: false });
+//! let ask = Ask::Value(ValueAsk { key: "zone".into(), at, cell: None, has_location_report: false, exact: false });
 //! let reply = service.handle(&Request { asks: vec![ask], ..Request::default() }, Duration::ZERO);
 //! let Part::Value(value) = &reply.parts[0] else { unreachable!() };
 //! assert_eq!(value.payload, service.data(Duration::ZERO).value("zone", at, None));

@@ -4,8 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use scopecache::protocol::Request;
-use scopecache::{Answer, Cache, HttpRequest, Now, Options, Outcome, ReadMode, Status};
+use scopecache::{Answer, Cache, HttpRequest, Now, Options, Outcome, ReadMode, Request, Status, protocol};
 use scopecache_server::{Data, Service, Settings};
 use tempfile::TempDir;
 
@@ -24,9 +23,15 @@ pub fn ok(body: Vec<u8>) -> Outcome {
     Outcome::Response { status: 200, headers: Vec::new(), body }
 }
 
+/// What a request to a server sends.
+pub fn http(request: &Request) -> &HttpRequest {
+    request.http().expect("an HTTP request")
+}
+
 /// The body of the service's reply at `ms`.
-pub fn serve(service: &Service, request: &HttpRequest, ms: u64) -> Vec<u8> {
-    let request = Request::from_bytes(&request.body).expect("the cache sends well-formed requests");
+pub fn serve(service: &Service, request: &Request, ms: u64) -> Vec<u8> {
+    let request =
+        protocol::Request::from_bytes(&http(request).body).expect("the cache sends well-formed requests");
     service.handle(&request, Duration::from_millis(ms)).to_bytes()
 }
 
@@ -103,14 +108,14 @@ impl Rig {
     }
 
     /// The server's response to `request`.
-    pub fn respond(&self, request: &HttpRequest) -> Outcome {
+    pub fn respond(&self, request: &Request) -> Outcome {
         ok(serve(&self.service, request, self.ms))
     }
 
     /// The answer, not checked.
     pub fn ask(&mut self, probe: &Probe, mode: ReadMode) -> Answer {
         let (now, service) = (self.now(), &self.service);
-        let send = |request: &HttpRequest| ok(serve(service, request, now.uptime_ms));
+        let send = |request: &Request| ok(serve(service, request, now.uptime_ms));
         self.cache.answer(&[probe.query()], mode, || now, send).expect("a valid query").remove(0)
     }
 

@@ -90,6 +90,10 @@ pub enum FfiProblemKind {
     Server,
     /// The reply was cut off, malformed, or did not prove the answer.
     Reply,
+    /// The backend's API has no way to ask this.
+    Unsupported,
+    /// A pack cannot be stored.
+    Storage,
 }
 
 impl From<&Answer> for FfiAnswer {
@@ -101,12 +105,7 @@ impl From<&Answer> for FfiAnswer {
         Self {
             places: places.collect(),
             value: answer.value().map(<[u8]>::to_vec),
-            status: match answer.status {
-                Status::Complete => FfiStatus::Complete,
-                Status::Stale => FfiStatus::Stale,
-                Status::Partial => FfiStatus::Partial,
-                Status::Unknown => FfiStatus::Unknown,
-            },
+            status: answer.status.into(),
             source: match answer.source {
                 Source::Cache => FfiSource::Cache,
                 Source::Network => FfiSource::Network,
@@ -114,6 +113,17 @@ impl From<&Answer> for FfiAnswer {
             expires_in_ms: answer.expires_in.map(millis),
             margin_meters: answer.margin_meters,
             problem: answer.problem.as_ref().map(Into::into),
+        }
+    }
+}
+
+impl From<Status> for FfiStatus {
+    fn from(status: Status) -> Self {
+        match status {
+            Status::Complete => Self::Complete,
+            Status::Stale => Self::Stale,
+            Status::Partial => Self::Partial,
+            Status::Unknown => Self::Unknown,
         }
     }
 }
@@ -134,6 +144,8 @@ impl From<&Problem> for FfiProblem {
             Problem::Offline => (FfiProblemKind::Offline, None),
             Problem::Network(_) => (FfiProblemKind::Network, None),
             Problem::Server { status, .. } => (FfiProblemKind::Server, Some(i32::from(*status))),
+            Problem::Unsupported(_) => (FfiProblemKind::Unsupported, None),
+            Problem::Storage(_) => (FfiProblemKind::Storage, None),
             _ => (FfiProblemKind::Reply, None),
         };
         Self { kind, message, http_status, retry_in_ms: None }

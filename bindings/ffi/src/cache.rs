@@ -3,7 +3,6 @@
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, PoisonError};
-use std::time::Duration;
 
 use scopecache::Cache;
 use tracing::Dispatch;
@@ -11,7 +10,8 @@ use tracing::dispatcher::with_default;
 
 use crate::engine::{Engine, Session};
 use crate::error::{FfiError, Result, unsigned};
-use crate::listener::forwarding_to;
+use crate::listener::{forwarding_to, pass_on};
+use crate::time::duration;
 use crate::{
     FfiAsk, FfiBounds, FfiChores, FfiContents, FfiFix, FfiListener, FfiLogLevel, FfiNow, FfiOptions,
     FfiOutcome, FfiPrefetchLevel, FfiQuery, FfiReadMode, FfiScope, FfiStatistics, FfiStep,
@@ -136,14 +136,8 @@ impl FfiCache {
         now: FfiNow,
     ) -> Result<()> {
         self.change(now, |engine| {
-            let valid_for = valid_for_ms.map(|ms| unsigned("validity", ms).map(Duration::from_millis));
-            Ok(engine.core.put(
-                &key,
-                payload.as_deref(),
-                scope.check()?,
-                valid_for.transpose()?,
-                engine.now,
-            )?)
+            let valid_for = duration("validity", valid_for_ms)?;
+            Ok(engine.core.put(&key, payload.as_deref(), scope.check()?, valid_for, engine.now)?)
         })
     }
 
@@ -236,7 +230,7 @@ impl FfiCache {
 
 impl FfiCache {
     /// Runs a call that may change what watches would answer.
-    fn change(&self, now: FfiNow, call: impl FnOnce(&mut Engine) -> Result<()>) -> Result<()> {
+    pub(crate) fn change(&self, now: FfiNow, call: impl FnOnce(&mut Engine) -> Result<()>) -> Result<()> {
         self.with(now, |engine| call(engine).inspect(|()| engine.session.watches.prod(false)))
     }
 
@@ -248,7 +242,7 @@ impl FfiCache {
             let mut core = slot.take().map_or_else(|| session.open(now.into()), Ok)?;
             let result = call(&mut Engine { core: &mut core, session, now: now.into() });
             for notice in core.take_notices() {
-                listener.notice((&notice).into(), notice.to_string());
+                pass_on(notice, &**listener);
             }
             *slot = Some(core);
             result

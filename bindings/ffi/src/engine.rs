@@ -6,12 +6,14 @@
 
 use std::collections::HashMap;
 
-use scopecache::{Cache, Error, Fix, Now, Options, Outcome, Query, ReadMode, RequestId, Step, Ticket};
+use scopecache::{
+    Cache, Error, Fix, Now, Options, Outcome, PackStep, Query, ReadMode, RequestId, Step, Ticket,
+};
 
 use crate::error::{FfiError, Result, signed};
 use crate::time::millis;
 use crate::watches::Watches;
-use crate::{FfiChores, FfiRequest, FfiStep};
+use crate::{FfiChores, FfiPackStep, FfiRequest, FfiStep};
 
 /// An id's low bits are the core's own; the rest count the panics before it was issued.
 const ID_BITS: u32 = 48;
@@ -105,6 +107,19 @@ impl Engine<'_> {
         if let Some(id) = self.session.inner_id(request_id) {
             self.core.deliver(RequestId(id), outcome, self.now);
         }
+    }
+
+    pub fn download(&mut self, name: &str) -> Result<FfiPackStep> {
+        Ok(match self.core.download(name, self.now)? {
+            PackStep::Done(pack) => FfiPackStep::Done { pack: pack.into() },
+            PackStep::Fetch { pack, request } => FfiPackStep::Fetch {
+                pack: pack.into(),
+                request: FfiRequest::new(self.session.outer_id(request.id.0), request),
+            },
+            PackStep::Wait { pack, request } => {
+                FfiPackStep::Wait { pack: pack.into(), request_id: self.session.outer_id(request.0) }
+            }
+        })
     }
 
     pub fn chores(&mut self) -> FfiChores {

@@ -3,7 +3,7 @@
 use scopecache::geometry::Rect;
 use scopecache::{Bounds, CellId, CellSet, Circle, Polygon, Position, Scope};
 
-use crate::error::{FfiError, Result};
+use crate::error::Result;
 
 /// A WGS84 position.
 #[derive(Debug, Clone, Copy, PartialEq, uniffi::Record)]
@@ -40,6 +40,11 @@ pub enum FfiScope {
         /// Each part is an outer ring followed by its holes.
         parts: Vec<Vec<Vec<FfiPosition>>>,
     },
+    /// Inside the Polygon or MultiPolygon of a GeoJSON geometry or feature. Never handed out.
+    GeoJson {
+        /// The GeoJSON.
+        text: String,
+    },
     /// In a set of cells.
     Cells {
         /// The cells, in any order.
@@ -75,6 +80,21 @@ impl From<Rect> for FfiBounds {
     }
 }
 
+impl From<Bounds> for FfiBounds {
+    fn from(bounds: Bounds) -> Self {
+        Self { south_west: bounds.south_west().into(), north_east: bounds.north_east().into() }
+    }
+}
+
+pub(crate) fn check_line(line: Vec<FfiPosition>) -> Result<Vec<Position>> {
+    line.into_iter().map(FfiPosition::check).collect()
+}
+
+pub(crate) fn check_polygon(parts: Vec<Vec<Vec<FfiPosition>>>) -> Result<Polygon> {
+    let parts = parts.into_iter().map(|part| part.into_iter().map(check_line).collect());
+    Ok(Polygon::new(&parts.collect::<Result<Vec<_>>>()?)?)
+}
+
 impl FfiScope {
     pub(crate) fn check(self) -> Result<Scope> {
         Ok(match self {
@@ -82,11 +102,8 @@ impl FfiScope {
             Self::Circle { centre, radius_meters } => {
                 Scope::Circle(Circle::new(centre.check()?, radius_meters)?)
             }
-            Self::Polygon { parts } => {
-                let ring = |ring: Vec<FfiPosition>| ring.into_iter().map(FfiPosition::check).collect();
-                let parts = parts.into_iter().map(|part| part.into_iter().map(ring).collect());
-                Scope::Polygon(Polygon::new(&parts.collect::<Result<Vec<_>, FfiError>>()?)?)
-            }
+            Self::Polygon { parts } => Scope::Polygon(check_polygon(parts)?),
+            Self::GeoJson { text } => Scope::from_geojson(&text)?,
             Self::Cells { cells } => Scope::Cells(CellSet::new(cells.into_iter().map(CellId))),
         })
     }

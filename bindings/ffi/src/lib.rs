@@ -1,6 +1,6 @@
 //! The uniffi layer under the Kotlin and Swift SDKs. Apps never see it, so it may change with any release.
 //!
-//! It is as synchronous as the core and opens no socket. An SDK adds three short loops:
+//! It is as synchronous as the core and opens no socket. An SDK adds four short loops:
 //!
 //! - **A query**: [`FfiCache::ask`], then for each [`FfiStep`] send or await a request and
 //!   [`FfiCache::resume`], until the answers come.
@@ -8,11 +8,13 @@
 //!   delivery, a setting, the end of a poll) and when its timer runs out. Send its requests and wake the
 //!   watches that it names.
 //! - **A watch**: [`FfiCache::watch`], then [`FfiCache::poll`] each time it is woken, as for a query.
+//! - **A pack**: [`FfiCache::download`], sending or awaiting each request, until it is done.
 //!
 //! Sizes, counts and durations are signed, as they are in both languages, and are checked here. Durations
 //! are milliseconds, because uniffi's own type needs a class that Android lacks before API 26.
 
 mod answer;
+mod backend;
 mod cache;
 mod contents;
 #[cfg(feature = "measure")]
@@ -23,7 +25,9 @@ mod fix;
 mod geometry;
 mod listener;
 mod options;
+mod pack;
 mod query;
+mod request;
 mod statistics;
 mod step;
 mod time;
@@ -34,16 +38,19 @@ mod watches;
 mod tests;
 
 pub use answer::{FfiAnswer, FfiFound, FfiPlace, FfiProblem, FfiProblemKind, FfiSource, FfiStatus};
+pub use backend::{FfiApi, FfiBackend};
 pub use cache::FfiCache;
 pub use contents::{FfiCachedCollection, FfiCachedPlace, FfiCachedValue, FfiContents};
 pub use error::FfiError;
 pub use fix::FfiFix;
 pub use geometry::{FfiBounds, FfiPosition, FfiScope};
 pub use listener::{FfiListener, FfiLogLevel, FfiNoticeKind};
-pub use options::{FfiBackend, FfiOptions, FfiPolicy, FfiPrefetchLevel, FfiScopeStorage};
+pub use options::{FfiOptions, FfiPolicy, FfiPrefetchLevel, FfiScopeStorage};
+pub use pack::{FfiArea, FfiPack, FfiPackStep};
 pub use query::{FfiAsk, FfiQuery, FfiReadMode, FfiWanted};
+pub use request::{FfiFetch, FfiHeader, FfiOutcome, FfiRequest};
 pub use statistics::FfiStatistics;
-pub use step::{FfiChores, FfiHeader, FfiOutcome, FfiRequest, FfiStep};
+pub use step::{FfiChores, FfiStep};
 pub use time::FfiNow;
 pub use track::ffi_walk;
 

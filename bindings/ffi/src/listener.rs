@@ -17,8 +17,8 @@ use tracing::{Dispatch, Event, Level, Metadata, Subscriber, span};
 pub trait FfiListener: Send + Sync {
     /// A log line. Only those at trace level hold coordinates.
     fn log(&self, level: FfiLogLevel, message: String);
-    /// Trouble with the file, which the cache has survived.
-    fn notice(&self, kind: FfiNoticeKind, message: String);
+    /// Trouble that the cache has survived. `pack` names the pack that was lost.
+    fn notice(&self, kind: FfiNoticeKind, message: String, pack: Option<String>);
 }
 
 /// How much a log line matters.
@@ -36,7 +36,7 @@ pub enum FfiLogLevel {
     Error,
 }
 
-/// What happened to the file.
+/// What happened to the file or a pack.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, uniffi::Enum)]
 pub enum FfiNoticeKind {
     /// It cannot be used, so the cache goes on from memory.
@@ -45,16 +45,19 @@ pub enum FfiNoticeKind {
     FileReset,
     /// Part of it was damaged, and that knowledge was forgotten.
     BlockDamaged,
+    /// A pack lost some or all of its data, and must be kept again.
+    PackLost,
 }
 
-impl From<&Notice> for FfiNoticeKind {
-    fn from(notice: &Notice) -> Self {
-        match notice {
-            Notice::FileUnusable(_) => Self::FileUnusable,
-            Notice::FileReset(_) => Self::FileReset,
-            _ => Self::BlockDamaged,
-        }
-    }
+pub(crate) fn pass_on(notice: Notice, listener: &dyn FfiListener) {
+    let message = notice.to_string();
+    let (kind, pack) = match notice {
+        Notice::FileUnusable(_) => (FfiNoticeKind::FileUnusable, None),
+        Notice::FileReset(_) => (FfiNoticeKind::FileReset, None),
+        Notice::PackLost(pack) => (FfiNoticeKind::PackLost, Some(pack)),
+        _ => (FfiNoticeKind::BlockDamaged, None),
+    };
+    listener.notice(kind, message, pack);
 }
 
 const LEVELS: [(FfiLogLevel, Level); 5] = [

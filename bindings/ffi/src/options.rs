@@ -1,18 +1,19 @@
 //! How a cache is set up.
 
-use scopecache::{Allocation, Backend, Options, Policy, PrefetchLevel, ScopeStorage};
+use scopecache::{Allocation, Options, Policy, PrefetchLevel, ScopeStorage};
 
+use crate::FfiBackend;
 use crate::error::{Result, unsigned};
 
 /// The settings of a cache.
 #[derive(Debug, Clone, uniffi::Record)]
 pub struct FfiOptions {
-    /// The URL of the backend that serves whatever no other lists. Without one, that backend is offline.
-    pub server: Option<String>,
-    /// Other backends.
+    /// Where misses go. The first serves whatever no other lists.
     pub backends: Vec<FfiBackend>,
     /// The room for values, places and regions together.
     pub budget_bytes: i64,
+    /// The room for all packs together, on top of the budget.
+    pub pack_budget_bytes: i64,
     /// How much of the file may be held in memory between calls.
     pub memory_bytes: i64,
     /// What goes first when room is short.
@@ -25,17 +26,6 @@ pub struct FfiOptions {
     pub prefetch: FfiPrefetchLevel,
     /// Whether answers are stale after a gap in reports, until one is heard.
     pub strict: bool,
-}
-
-/// A server under a name.
-#[derive(Debug, Clone, uniffi::Record)]
-pub struct FfiBackend {
-    /// Knowledge belongs to the name, so the URL may change between runs.
-    pub name: String,
-    /// The base URL. Without one the backend is offline.
-    pub url: Option<String>,
-    /// The collections and keys that go to it.
-    pub serves: Vec<String>,
 }
 
 /// What goes first when room is short.
@@ -81,12 +71,9 @@ pub enum FfiPrefetchLevel {
 
 impl FfiOptions {
     pub(crate) fn check(self) -> Result<Options> {
-        let mut options = self.server.map_or_else(Options::default, Options::with_server);
-        options.backends.extend(self.backends.into_iter().map(|other| {
-            let mut backend = Backend::new(other.name, other.url);
-            backend.serves = other.serves;
-            backend
-        }));
+        let mut options = Options::default();
+        options.backends = self.backends.into_iter().map(FfiBackend::check).collect::<Result<_>>()?;
+        options.pack_budget_bytes = unsigned("pack budget", self.pack_budget_bytes)?;
         options.budget_bytes = unsigned("budget", self.budget_bytes)?;
         options.memory_bytes = unsigned("memory", self.memory_bytes)?;
         options.policy = match self.policy {

@@ -31,6 +31,8 @@ pub struct FfiStatistics {
     pub used_bytes: i64,
     /// The budget.
     pub budget_bytes: i64,
+    /// What the packs take, on top of the budget.
+    pub pack_bytes: i64,
     /// An estimate of the memory that loaded blocks take.
     pub memory_bytes: i64,
     /// The size of the database with its side files. None without a file.
@@ -53,6 +55,7 @@ impl From<Statistics> for FfiStatistics {
             regions: signed(statistics.regions),
             used_bytes: signed(statistics.used_bytes),
             budget_bytes: signed(statistics.budget_bytes),
+            pack_bytes: signed(statistics.pack_bytes),
             memory_bytes: signed(statistics.memory_bytes),
             file_bytes: statistics.file_bytes.map(signed),
         }

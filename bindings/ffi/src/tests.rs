@@ -17,7 +17,7 @@ impl FfiListener for Heard {
         self.0.lock().unwrap().push(format!("{level:?} {message}"));
     }
 
-    fn notice(&self, kind: FfiNoticeKind, _: String) {
+    fn notice(&self, kind: FfiNoticeKind, _: String, _: Option<String>) {
         self.0.lock().unwrap().push(format!("{kind:?}"));
     }
 }
@@ -27,9 +27,19 @@ fn at(ms: i64) -> FfiNow {
 }
 
 fn open(path: Option<&std::path::Path>, budget_bytes: i64, heard: Heard) -> FfiCache {
+    let backend = FfiBackend {
+        name: "server".into(),
+        api: FfiApi::ScopeCache,
+        url: Some("http://127.0.0.1".into()),
+        serves: Vec::new(),
+        aliases: Default::default(),
+        valid_for_ms: None,
+        retention_ms: None,
+        allows_prefetch: true,
+    };
     let options = FfiOptions {
-        server: Some("http://127.0.0.1".into()),
-        backends: Vec::new(),
+        backends: vec![backend],
+        pack_budget_bytes: 0,
         budget_bytes,
         memory_bytes: 1 << 20,
         policy: FfiPolicy::Adaptive,

@@ -2,11 +2,11 @@
 
 use std::time::Duration;
 
-use scopecache::{CachedPlace, CachedValue, Contents, Scope, Statistics};
+use scopecache::{CachedPlace, CachedValue, Contents, Inspection, Scope};
 use serde_json::{Value, json};
 
 use crate::shapes::{rect_ring, scope_parts};
-use crate::text::payload_json;
+use crate::text::{payload_json, status_word};
 
 fn seconds(expires_in: Option<Duration>) -> Option<f64> {
     expires_in.map(|left| left.as_secs_f64())
@@ -39,7 +39,7 @@ fn merged(mut object: Value, more: Value) -> Value {
     object
 }
 
-pub fn json(statistics: &Statistics, contents: &Contents) -> Value {
+pub fn json(Inspection { statistics, contents, packs, .. }: &Inspection) -> Value {
     let collections = contents.collections.iter().map(|collection| {
         json!({
             "backend": collection.backend,
@@ -50,7 +50,23 @@ pub fn json(statistics: &Statistics, contents: &Contents) -> Value {
     });
     let values =
         contents.values.iter().map(|value| merged(value_json(value), json!({ "scope": value.scope })));
-    json!({ "statistics": statistics, "collections": collections.collect::<Value>(), "values": values.collect::<Value>() })
+    let packs = packs.iter().map(|pack| {
+        json!({
+            "name": pack.name,
+            "collections": pack.collections,
+            "keys": pack.keys,
+            "status": status_word(pack.status),
+            "progress": pack.progress,
+            "bytes": pack.bytes,
+            "expires_in_seconds": seconds(pack.expires_in),
+        })
+    });
+    json!({
+        "statistics": statistics,
+        "collections": collections.collect::<Value>(),
+        "values": values.collect::<Value>(),
+        "packs": packs.collect::<Value>(),
+    })
 }
 
 /// A payload stays under its own member, so that nothing in it can pass for one of ours.

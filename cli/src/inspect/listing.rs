@@ -2,15 +2,18 @@
 
 use std::time::Duration;
 
-use scopecache::{CachedPlace, CachedValue, Contents, Scope, Statistics};
+use scopecache::{CachedPlace, CachedValue, Inspection, Pack, Scope, Statistics, Status};
 
-use crate::text::{count, duration, payload_json, percent, printable, size, table};
+use crate::text::{count, duration, payload_json, percent, printable, size, status_word, table};
 
 const FIRST_FEW: usize = 5;
 const PAYLOAD_CHARACTERS: usize = 60;
 
-pub fn listing(statistics: &Statistics, contents: &Contents, all: bool) -> String {
+pub fn listing(Inspection { statistics, contents, packs, .. }: &Inspection, all: bool) -> String {
     let mut text = format!("Cache\n{}", overview(statistics));
+    if !packs.is_empty() {
+        text += &format!("\nPacks\n{}", rows(packs, true, pack_row));
+    }
     for collection in &contents.collections {
         let (name, backend) = (printable(&collection.name), printable(&collection.backend));
         let [places, regions] = [collection.places.len(), collection.regions.len()].map(|n| count(n as u64));
@@ -51,6 +54,15 @@ fn rows<T, const N: usize>(entries: &[T], all: bool, row: fn(&T) -> [String; N])
         0 => text,
         more => format!("{text}  and {} more (--all lists them)\n", count(more as u64)),
     }
+}
+
+fn pack_row(pack: &Pack) -> [String; 4] {
+    let state = match pack.status {
+        Status::Complete => expiry(pack.expires_in),
+        status => format!("{}, {:.0}% downloaded", status_word(status), pack.progress * 100.0),
+    };
+    let names = [&pack.collections[..], &pack.keys].concat().join(", ");
+    [printable(&pack.name), size(pack.bytes), state, printable(&names)]
 }
 
 fn place_row(CachedPlace { place, expires_in, .. }: &CachedPlace) -> [String; 4] {

@@ -39,18 +39,18 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         args.at.unwrap_or_else(|| SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_millis() as i64);
     // This process shares no running clock with the one that wrote the file, so it reads it as after a reboot.
     let inspected = scopecache::inspect(&args.file, Now { wall_ms, uptime_ms: 0 });
-    let (statistics, contents) = inspected.map_err(|notice| anyhow!("{name}: {notice}")).or_bad_input()?;
+    let inspection = inspected.map_err(|notice| anyhow!("{name}: {notice}")).or_bad_input()?;
 
     if let Some(path) = &args.geojson {
-        let geojson = format!("{}\n", export::geojson(&contents));
+        let geojson = format!("{}\n", export::geojson(&inspection.contents));
         if path.as_os_str() == "-" {
             return output::print(&geojson);
         }
         Output::create(path)?.finish_with(&geojson)?;
     }
     if args.json {
-        output::print(&format!("{}\n", export::json(&statistics, &contents)))
+        output::print(&format!("{}\n", export::json(&inspection)))
     } else {
-        output::print(&listing::listing(&statistics, &contents, args.all))
+        output::print(&listing::listing(&inspection, args.all))
     }
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use scopecache::{Allocation, Backend, Options, Policy, PrefetchLevel, ScopeStorage};
+use scopecache::{Allocation, Api, Backend, Options, Policy, PrefetchLevel, ScopeStorage};
 use scopecache_cli::ask::Ask;
 use scopecache_cli::track::TrackColumns;
 use scopecache_server::ServiceArgs;
@@ -96,7 +96,7 @@ pub struct Args {
 impl Args {
     pub fn options(&self, url: Option<&str>) -> Options {
         let mut options = Options::default();
-        options.backends = vec![Backend::new(Backend::DEFAULT_NAME, url.map(str::to_owned))];
+        options.backends = vec![Backend::new(Backend::DEFAULT_NAME, Api::ScopeCache, url.map(str::to_owned))];
         options.budget_bytes = self.budget;
         options.policy = self.policy;
         options.scope_storage = self.scope_storage;

@@ -180,7 +180,7 @@ mod tests {
             ReadMode::default(),
             || Now::virtual_ms(0),
             |request| {
-                let request = Request::from_bytes(&request.body).unwrap();
+                let request = Request::from_bytes(&request.http().unwrap().body).unwrap();
                 let reply = service.handle(&request, Duration::ZERO);
                 let body = reply.to_bytes();
                 grants.note(request, reply, then, 0);

@@ -1,11 +1,11 @@
 //! One line of the `--answers` file.
 
-use scopecache::{Answer, Position, Source, Status};
+use scopecache::{Answer, Position, Source};
 use scopecache_cli::ask::Ask;
 use scopecache_cli::track::TrackFix;
 use serde::Serialize;
 
-use crate::text::value_id;
+use crate::text::{status_word, value_id};
 
 #[derive(Serialize)]
 pub struct Line<'a> {
@@ -29,12 +29,7 @@ impl<'a> Line<'a> {
             lon: fix.position.map(Position::lon),
             cell: fix.cell.map(|cell| cell.0),
             ask: &ask.text,
-            status: match answer.status {
-                Status::Complete => "complete",
-                Status::Stale => "stale",
-                Status::Partial => "partial",
-                Status::Unknown => "unknown",
-            },
+            status: status_word(answer.status),
             source: match answer.source {
                 Source::Cache => "cache",
                 Source::Network => "network",

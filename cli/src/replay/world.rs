@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::Context;
+use scopecache::Outcome;
 use scopecache::protocol::{Reply, Request};
-use scopecache::{HttpRequest, Outcome};
 use scopecache_server::{Clock, Data, HttpOptions, Server, Service};
 
 use super::Args;
@@ -51,7 +51,8 @@ impl World {
     }
 
     /// A request takes no time on the track's clock.
-    pub fn send(&mut self, request: &HttpRequest, now_ms: u64) -> Outcome {
+    pub fn send(&mut self, request: &scopecache::Request, now_ms: u64) -> Outcome {
+        let Some(request) = request.http() else { return Outcome::Cancelled };
         self.clock.advance_to(self.elapsed(now_ms));
         let outcome = self.client.send(request);
         let data = self.data(now_ms);

@@ -86,6 +86,12 @@ pub enum Problem {
     /// The reply was cut off, malformed, or did not prove the answer.
     #[error("the reply is unusable: {0}")]
     Reply(String),
+    /// The backend's API has no way to ask this, for this reason.
+    #[error("the backend cannot be asked: {0}")]
+    Unsupported(String),
+    /// A pack cannot be stored, for this reason.
+    #[error("the pack cannot be kept: {0}")]
+    Storage(String),
     /// Recent requests failed, so none was sent.
     #[error("waiting {retry_in:?} before the next request, because {cause}")]
     BackingOff {

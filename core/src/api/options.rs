@@ -1,6 +1,6 @@
 //! How a cache is set up.
 
-use super::check_name;
+use super::{Api, Backend};
 use crate::eviction::{Allocation, Policy};
 use crate::values::ScopeStorage;
 use crate::{Error, Result};
@@ -14,6 +14,8 @@ pub struct Options {
     /// The room for values, places and regions together. The files stay within 1.25 times this plus
     /// 256 KiB. 16 MiB by default.
     pub budget_bytes: u64,
+    /// The room for all packs together, on top of the budget. 64 MiB by default.
+    pub pack_budget_bytes: u64,
     /// How much of the file may be held in memory between calls. 8 MiB by default.
     pub memory_bytes: u64,
     /// What goes first when room is short.
@@ -29,18 +31,6 @@ pub struct Options {
     pub strict: bool,
 }
 
-/// A server under a name. Knowledge belongs to the name, so the URL may change between runs.
-#[derive(Debug, Clone, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Backend {
-    /// The name.
-    pub name: String,
-    /// The base URL, such as `https://places.example`. Without one the backend is offline.
-    pub url: Option<String>,
-    /// The collections and keys that go to this backend rather than the first.
-    pub serves: Vec<String>,
-}
-
 /// How much to fetch beyond what a query needs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
@@ -54,21 +44,12 @@ pub enum PrefetchLevel {
     Normal,
 }
 
-impl Backend {
-    /// The name of the backend that [`Options`] starts with.
-    pub const DEFAULT_NAME: &str = "server";
-
-    /// A backend that lists no collection or key.
-    pub fn new(name: impl Into<String>, url: Option<String>) -> Self {
-        Self { name: name.into(), url, serves: Vec::new() }
-    }
-}
-
 impl Default for Options {
     fn default() -> Self {
         Self {
-            backends: vec![Backend::new(Backend::DEFAULT_NAME, None)],
+            backends: vec![Backend::new(Backend::DEFAULT_NAME, Api::ScopeCache, None)],
             budget_bytes: 16 << 20,
+            pack_budget_bytes: 64 << 20,
             memory_bytes: 8 << 20,
             policy: Policy::default(),
             scope_storage: ScopeStorage::default(),
@@ -82,7 +63,12 @@ impl Default for Options {
 impl Options {
     /// The defaults, with misses going to the server at `url`.
     pub fn with_server(url: impl Into<String>) -> Self {
-        Self { backends: vec![Backend::new(Backend::DEFAULT_NAME, Some(url.into()))], ..Self::default() }
+        Self::with_backend(Backend::new(Backend::DEFAULT_NAME, Api::ScopeCache, Some(url.into())))
+    }
+
+    /// The defaults, with misses going to `backend`.
+    pub fn with_backend(backend: Backend) -> Self {
+        Self { backends: vec![backend], ..Self::default() }
     }
 
     pub(crate) fn check(&self) -> Result<()> {
@@ -90,11 +76,10 @@ impl Options {
             return Err(Error::argument("backends", "is empty"));
         }
         for (index, backend) in self.backends.iter().enumerate() {
-            check_name("backend name", &backend.name)?;
+            backend.check()?;
             if self.backends[..index].iter().any(|earlier| earlier.name == backend.name) {
                 return Err(Error::argument("backend name", format!("{:?} is used twice", backend.name)));
             }
-            backend.url.as_deref().map_or(Ok(()), check_url)?;
         }
         match self.allocation {
             Allocation::Static { region_share } if !(region_share > 0.0 && region_share < 1.0) => {
@@ -102,22 +87,5 @@ impl Options {
             }
             _ => Ok(()),
         }
-    }
-}
-
-/// The message leaves the URL out, because it may hold a credential.
-fn check_url(url: &str) -> Result<()> {
-    let rest = url
-        .split_once("://")
-        .filter(|(scheme, _)| ["http", "https"].contains(&&*scheme.to_ascii_lowercase()));
-    match rest {
-        Some((_, rest)) if rest.is_empty() || rest.starts_with(['/', '?', ':']) => {
-            Err(Error::argument("server URL", "has no host"))
-        }
-        Some((_, rest)) if rest.contains(|c: char| c.is_whitespace() || c.is_control() || c == '#') => {
-            Err(Error::argument("server URL", "contains white space or a fragment"))
-        }
-        Some(_) => Ok(()),
-        None => Err(Error::argument("server URL", "does not start with http:// or https://")),
     }
 }

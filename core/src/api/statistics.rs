@@ -39,6 +39,8 @@ pub struct Statistics {
     pub used_bytes: u64,
     /// The budget.
     pub budget_bytes: u64,
+    /// What the packs take, on top of the budget. The counts above leave them out.
+    pub pack_bytes: u64,
     /// An estimate of the memory that loaded blocks take.
     pub memory_bytes: u64,
     /// The size of the database with its side files. `None` if the cache runs without a file.

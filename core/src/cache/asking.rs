@@ -3,15 +3,13 @@
 use std::time::Duration;
 
 use super::Cache;
-use crate::api::{
-    Answer, HttpRequest, Outcome, Problem, Query, ReadMode, RequestId, Source, Status, Step, Ticket,
-};
+use super::flights::Need;
+use crate::api::{Answer, Outcome, Problem, Query, ReadMode, Request, Source, Status, Step, Ticket};
 use crate::geometry::Position;
 use crate::knowledge::{Basis, Verdict};
-use crate::protocol::Request;
-use crate::source::{Flight, Question, encode};
+use crate::source::{Flight, FlightId, Owner, Question};
 use crate::validity::{Expiry, Now};
-use crate::{Error, Result, limits};
+use crate::{Error, Result};
 
 /// A remainder may fail to prove an answer if the cache changed meanwhile. The last request is whole.
 pub(super) const MOST_REQUESTS: u8 = 3;
@@ -37,13 +35,21 @@ pub(super) struct Item {
 
 pub(super) enum Progress {
     Open,
-    /// `own` if the request was sent to ask this very question.
+    /// `own` if the flight was launched to ask this very question.
     Waiting {
-        request: RequestId,
+        flight: FlightId,
         own: bool,
     },
     Answered(Verdict, Source),
     Failed(Problem),
+}
+
+impl Batch {
+    pub fn waits_for(&self, id: FlightId) -> bool {
+        self.items
+            .iter()
+            .any(|item| matches!(item.progress, Progress::Waiting { flight, .. } if flight == id))
+    }
 }
 
 impl Cache {
@@ -67,9 +73,9 @@ impl Cache {
         self.set_time(now);
         items.iter().for_each(|item| self.knowledge.record_access(&item.question.layer));
         self.knowledge.state.counters.queries += items.len() as u64;
-        self.last_id += 1;
+        let ticket = Ticket(self.next_id());
         let batch = Batch { mode, items, ahead: Vec::new(), checked_at: self.knowledge.retractions };
-        Ok(self.advance(Ticket(self.last_id), batch, queries))
+        Ok(self.advance(ticket, batch, queries))
     }
 
     /// Most calls are one query that hits, which needs none of a batch's bookkeeping.
@@ -90,14 +96,16 @@ impl Cache {
     /// The next step for `ticket`, after the request that it waits for has been delivered.
     pub fn resume(&mut self, ticket: Ticket, now: Now) -> Result<Step> {
         let _span = tracing::trace_span!("resume").entered();
-        let batch = self.batches.remove(&ticket).ok_or(Error::UnknownTicket)?;
         self.set_time(now);
+        self.tend_flights();
+        let batch = self.batches.remove(&ticket).ok_or(Error::UnknownTicket)?;
         Ok(self.advance(ticket, batch, &[]))
     }
 
     /// Gives up a batch. Its request, if it has one, goes on for the others that wait for it.
     pub fn cancel(&mut self, ticket: Ticket) {
         self.batches.remove(&ticket);
+        self.tend_flights();
     }
 
     /// Runs all the steps of some queries, with `send` doing each request and `clock` telling the time.
@@ -106,7 +114,7 @@ impl Cache {
         queries: &[Query],
         mode: ReadMode,
         mut clock: impl FnMut() -> Now,
-        mut send: impl FnMut(&HttpRequest) -> Outcome,
+        mut send: impl FnMut(&Request) -> Outcome,
     ) -> Result<Vec<Answer>> {
         let mut step = self.ask(queries, mode, clock())?;
         loop {
@@ -138,7 +146,12 @@ impl Cache {
 
     /// The verdict, and whether only the strict option keeps it from being complete.
     pub(super) fn judge(&mut self, question: &Question) -> (Verdict, bool) {
-        let mut verdict = question.look_up(&mut self.knowledge);
+        let verdict = question.look_up(&mut self.knowledge);
+        self.judge_by_reports(question, verdict)
+    }
+
+    #[inline]
+    pub(super) fn judge_by_reports(&self, question: &Question, mut verdict: Verdict) -> (Verdict, bool) {
         let revocable =
             verdict.expiry != Expiry::NEVER && !matches!(verdict.basis, Basis::Value { from_app: true, .. });
         let trusted_until =
@@ -154,14 +167,6 @@ impl Cache {
         (verdict, unheard)
     }
 
-    /// Why no request may go to `backend` now.
-    pub(super) fn obstacle(&self, backend: usize) -> Option<Problem> {
-        if !self.online || self.knowledge.options.backends[backend].url.is_none() {
-            return Some(Problem::Offline);
-        }
-        self.links[backend].obstacle(self.knowledge.now())
-    }
-
     /// `queries` are those of a new batch, and empty for one that is resumed.
     fn advance(&mut self, ticket: Ticket, mut batch: Batch, queries: &[Query]) -> Step {
         let (now, retracted) = (self.knowledge.now(), batch.checked_at != self.knowledge.retractions);
@@ -173,19 +178,22 @@ impl Cache {
                 misses.extend(self.decide(item, batch.mode).map(|needs_ask| (index, needs_ask)));
             }
         }
-        let step = if misses.is_empty() {
+        let need = if misses.is_empty() {
             batch.items.iter().find_map(|item| match item.progress {
-                Progress::Waiting { request, .. } => Some(Step::Wait { ticket, request }),
+                Progress::Waiting { flight, .. } => self.need(flight),
                 _ => None,
             })
         } else {
             batch.ahead.extend(self.questions_ahead(queries, super::chores::RIDE_ALONG_SECONDS));
-            Some(Step::Fetch { ticket, request: self.send(&mut batch, &misses) })
+            self.send(&mut batch, &misses).map(Need::Send)
         };
-        let step = match step {
-            Some(step) => {
+        let step = match need {
+            Some(need) => {
                 self.batches.insert(ticket, batch);
-                step
+                match need {
+                    Need::Send(request) => Step::Fetch { ticket, request },
+                    Need::Await(request) => Step::Wait { ticket, request },
+                }
             }
             None => Step::Done(batch.items.into_iter().map(|item| self.conclude(item)).collect()),
         };
@@ -216,14 +224,14 @@ impl Cache {
         };
         let joinable =
             self.flights.iter().find(|(_, flight)| !refresh && item.joins < MOST_JOINS && helps(flight));
-        item.progress = match (self.obstacle(item.question.backend), joinable) {
-            (Some(Problem::Offline), _) => Progress::Failed(Problem::Offline),
+        item.progress = match (self.obstacle_to(&item.question), joinable) {
+            (Some(problem @ (Problem::Offline | Problem::Unsupported(_))), _) => Progress::Failed(problem),
             _ if item.requests == MOST_REQUESTS => {
                 Progress::Failed(Problem::Reply("the data kept changing while it was fetched".into()))
             }
-            (_, Some((request, _))) => {
+            (_, Some((flight, _))) => {
                 item.joins += 1;
-                Progress::Waiting { request: *request, own: false }
+                Progress::Waiting { flight: *flight, own: false }
             }
             (Some(problem), None) => Progress::Failed(problem),
             (None, None) => {
@@ -234,58 +242,29 @@ impl Cache {
         None
     }
 
-    /// One request for the misses that go to the same backend as the first.
-    fn send(&mut self, batch: &mut Batch, misses: &[(usize, bool)]) -> HttpRequest {
+    /// One flight for the misses that go to the same backend as the first, as far as it has seats.
+    fn send(&mut self, batch: &mut Batch, misses: &[(usize, bool)]) -> Option<Request> {
         let backend = batch.items[misses[0].0].question.backend;
-        let request = RequestId(self.last_id + 1);
+        let (flight, seats) = (FlightId(self.next_id()), self.seats(backend));
         let mut asked: Vec<(Question, bool)> = Vec::new();
         for (index, needs_ask) in misses {
             let item = &mut batch.items[*index];
             let repeated = asked.iter().any(|(question, _)| *question == item.question);
-            if item.question.backend == backend && (repeated || asked.len() < limits::ASKS) {
+            if item.question.backend == backend && (repeated || asked.len() < seats) {
                 asked.extend((*needs_ask && !repeated).then(|| (item.question.clone(), item.whole)));
                 (item.progress, item.requests) =
-                    (Progress::Waiting { request, own: *needs_ask }, item.requests + 1);
+                    (Progress::Waiting { flight, own: *needs_ask }, item.requests + 1);
             }
         }
         for question in batch.ahead.extract_if(.., |question| question.backend == backend) {
-            if asked.len() < limits::ASKS
+            if asked.len() < seats
                 && !asked.iter().any(|(other, _)| other.layer == question.layer)
                 && self.will_miss(&question)
             {
                 asked.push((question, false));
             }
         }
-        self.launch(backend, asked)
-    }
-
-    /// Puts a request in flight for these questions, each whole or not.
-    pub(super) fn launch(&mut self, backend: usize, asked: Vec<(Question, bool)>) -> HttpRequest {
-        self.last_id += 1;
-        let (id, now) = (RequestId(self.last_id), self.knowledge.now());
-        let asks = asked
-            .iter()
-            .map(|(question, whole)| question.to_ask(&mut self.knowledge, &self.motion, *whole))
-            .collect();
-        let settings = &self.knowledge.options.backends[backend];
-        let feed = self.knowledge.state.feeds.get(&settings.name).cloned().unwrap_or_default();
-        let request = Request { dataset: feed.dataset, cursor: feed.cursor, asks };
-        let http = encode(id, &settings.name, settings.url.as_deref().unwrap_or_default(), &request);
-        tracing::debug!(
-            request = id.0,
-            backend = settings.name,
-            asks = asked.len(),
-            bytes = http.body.len(),
-            "request"
-        );
-        self.knowledge.state.counters.requests += 1;
-        self.knowledge.state.counters.bytes_up += http.body.len() as u64;
-        self.links[backend].polled_at = Some(now);
-        self.flights.insert(
-            id,
-            Flight::new(backend, now, request, asked.into_iter().map(|(question, _)| question).collect()),
-        );
-        http
+        self.launch(flight, backend, Owner::Queries, asked)
     }
 
     fn conclude(&mut self, item: Item) -> Answer {

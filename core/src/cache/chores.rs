@@ -1,11 +1,10 @@
-//! Work that no query waits for: pulling reports, fetching ahead, and shrinking to a lowered budget.
+//! Work that no query waits for: pulling reports, fetching ahead, and the upkeep of the file.
 
 use std::time::Duration;
 
 use super::Cache;
 use crate::api::{Chores, PrefetchLevel, Query, Status, Wanted};
-use crate::limits;
-use crate::source::Question;
+use crate::source::{FlightId, Owner, Question};
 use crate::validity::{Now, Tick};
 
 /// A watched query is fetched this long before it would miss.
@@ -17,14 +16,20 @@ pub(super) const RIDE_ALONG_SECONDS: f64 = 60.0;
 /// The strict option allows one report to be late before it distrusts the cache.
 const TRUSTED_PERIODS: u64 = 2;
 
-const SHRINK_PAUSE: Duration = Duration::from_millis(50);
-
 impl Cache {
     /// The requests that are due without any query waiting for them. `watched` are the queries that the
     /// app keeps asking as the user moves. Call it after each fix and delivery, and when it says.
     pub fn chores(&mut self, watched: &[Query], now: Now) -> Chores {
         self.set_time(now);
         let (mut chores, now) = (Chores::default(), self.knowledge.now());
+        self.tend_flights();
+        let paused = self
+            .flights
+            .iter()
+            .filter(|(_, flight)| flight.owner == Owner::Chores && flight.awaited.is_none());
+        for id in paused.map(|(id, _)| *id).collect::<Vec<_>>() {
+            chores.requests.extend(self.dispatch(id));
+        }
         let is_new_fix = self.fetched_ahead_of != Some(self.motion.fix);
         let ahead: Vec<_> =
             self.questions_ahead(if is_new_fix { watched } else { &[] }, WATCH_AHEAD_SECONDS).collect();
@@ -32,15 +37,19 @@ impl Cache {
             let busy =
                 self.flights.values().any(|flight| flight.backend == backend && !flight.is_overdue(now));
             if !busy && self.obstacle(backend).is_none() {
-                let due =
-                    ahead.iter().filter(|question| question.backend == backend && self.will_miss(question));
-                let asked: Vec<_> =
-                    due.take(limits::ASKS).map(|question| (question.clone(), false)).collect();
+                let seats = self.seats(backend);
+                let due = ahead.iter().filter(|question| {
+                    question.backend == backend
+                        && self.obstacle_to(question).is_none()
+                        && self.will_miss(question)
+                });
+                let asked: Vec<_> = due.take(seats).map(|question| (question.clone(), false)).collect();
                 if !asked.is_empty() {
                     self.fetched_ahead_of = Some(self.motion.fix);
                 }
                 if !asked.is_empty() || self.report_due(backend).is_some_and(|due| due <= now) {
-                    chores.requests.push(self.launch(backend, asked));
+                    let id = FlightId(self.next_id());
+                    chores.requests.extend(self.launch(id, backend, Owner::Chores, asked));
                 }
             }
             // A request in flight may hold a due report back. Its delivery prompts the next call.
@@ -49,10 +58,7 @@ impl Cache {
                 .map(|due| due.since(now).max(Duration::from_millis(if busy { 1000 } else { 1 })));
             chores.next_in = chores.next_in.into_iter().chain(wait).min();
         }
-        if self.knowledge.is_shrinking() {
-            self.knowledge.settle(&[]);
-            chores.next_in = Some(chores.next_in.unwrap_or(SHRINK_PAUSE).min(SHRINK_PAUSE));
-        }
+        chores.next_in = chores.next_in.into_iter().chain(self.knowledge.do_chores()).min();
         self.knowledge.tidy();
         chores
     }
@@ -62,7 +68,7 @@ impl Cache {
     }
 
     fn report_due(&self, backend: usize) -> Option<Tick> {
-        let reachable = self.online && self.knowledge.options.backends[backend].url.is_some();
+        let reachable = self.online && self.knowledge.options.backends[backend].is_reachable();
         let (link, period_ms) = (&self.links[backend], self.report_period_ms(backend).filter(|_| reachable)?);
         Some(link.polled_at.map_or(Tick(0), |polled| polled.plus_ms(period_ms)).max(link.paused_until()))
     }
@@ -84,7 +90,11 @@ impl Cache {
         let follows = |query: &&Query| {
             query.position.is_none() && query.cell.is_none() && !matches!(query.wanted, Wanted::Inside(_))
         };
-        queries.iter().filter(follows).filter_map(move |query| self.question(query, Some(position?)).ok())
+        let questions = queries
+            .iter()
+            .filter(follows)
+            .filter_map(move |query| self.question(query, Some(position?)).ok());
+        questions.filter(|question| self.knowledge.options.backends[question.backend].allows_prefetch)
     }
 
     pub(super) fn will_miss(&mut self, question: &Question) -> bool {

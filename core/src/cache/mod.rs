@@ -3,8 +3,10 @@
 mod asking;
 mod chores;
 mod delivery;
+mod flights;
 #[cfg(feature = "unstable-lab")]
 pub mod lab;
+mod packs;
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -12,12 +14,13 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use asking::Batch;
+use packs::Download;
 
-use crate::api::{Contents, Fix, Options, PrefetchLevel, RequestId, Statistics, Ticket, check_name};
+use crate::api::{Contents, Fix, Options, Pack, PrefetchLevel, Statistics, Ticket, check_name};
 use crate::eviction::Viewer;
 use crate::geometry::{Bounds, Rect};
 use crate::knowledge::{Hooks, Kind, Knowledge, Layer, NewValue, Notice};
-use crate::source::{Flight, Link, Motion};
+use crate::source::{Flight, FlightId, Link, Motion};
 use crate::validity::{Expiry, Now};
 use crate::values::Scope;
 use crate::{Error, Result, limits};
@@ -32,20 +35,34 @@ pub struct Cache {
     /// One for each backend of the options.
     links: Vec<Link>,
     online: bool,
-    flights: BTreeMap<RequestId, Flight>,
+    flights: BTreeMap<FlightId, Flight>,
+    /// By the number of the pack.
+    downloads: BTreeMap<u32, Download>,
     batches: BTreeMap<Ticket, Batch>,
     last_id: u64,
     /// The fix that was last fetched ahead of, so that one fix causes one such request at most.
     fetched_ahead_of: Option<Fix>,
 }
 
+/// What a cache file holds.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Inspection {
+    /// Its counters and sizes.
+    pub statistics: Statistics,
+    /// Its places, regions and values.
+    pub contents: Contents,
+    /// Its packs.
+    pub packs: Vec<Pack>,
+}
+
 /// What the cache file at `path` holds. It reads the file without changing it, and fails if a cache has
 /// it open.
-pub fn inspect(path: impl AsRef<Path>, now: Now) -> Result<(Statistics, Contents), Notice> {
+pub fn inspect(path: impl AsRef<Path>, now: Now) -> Result<Inspection, Notice> {
     let mut knowledge = Knowledge::open_to_read(path.as_ref(), now)?;
     let contents = knowledge.contents(&[Rect::WORLD]);
     knowledge.check_reads()?;
-    Ok((knowledge.statistics(), contents))
+    Ok(Inspection { statistics: knowledge.statistics(), contents, packs: knowledge.describe_packs() })
 }
 
 impl Cache {
@@ -73,6 +90,7 @@ impl Cache {
             motion: Motion::default(),
             online: true,
             flights: BTreeMap::new(),
+            downloads: BTreeMap::new(),
             batches: BTreeMap::new(),
             last_id: 0,
             fetched_ahead_of: None,
@@ -84,8 +102,7 @@ impl Cache {
     }
 
     fn backend_of(&self, name: &str) -> usize {
-        let lists_it = |backend: &crate::Backend| backend.serves.iter().any(|served| served == name);
-        self.knowledge.options.backends.iter().position(lists_it).unwrap_or(0)
+        self.knowledge.options.backends.iter().position(|backend| backend.lists(name)).unwrap_or(0)
     }
 
     fn values_layer(&self, key: &str) -> Result<Layer> {
@@ -159,12 +176,15 @@ impl Cache {
             flight.outdated |=
                 flight.questions.iter().any(|question| name.is_none_or(|name| *question.layer.name == *name));
         }
+        self.tend_flights();
     }
 
-    /// Forgets all data and statistics, and leaves none of their bytes in the file. The latest fix stays.
+    /// Forgets all data, packs and statistics, and leaves none of their bytes in the file. The latest fix stays.
     pub fn clear(&mut self, now: Now) {
         let _span = tracing::debug_span!("clear").entered();
         self.set_time(now);
+        self.downloads.clear();
+        self.outdate_flights(None);
         self.flights.values_mut().for_each(|flight| flight.outdated = true);
         self.knowledge.clear();
     }
@@ -175,6 +195,7 @@ impl Cache {
         self.online = online;
         self.links.iter_mut().for_each(Link::reconnected);
         self.knowledge.revision += 1;
+        self.tend_flights();
     }
 
     /// Changes how much is fetched beyond what queries need, for example on a metered network.
@@ -206,12 +227,12 @@ impl Cache {
         self.knowledge.statistics()
     }
 
-    /// Trouble with the file since the last call.
+    /// Trouble with the file or a pack since the last call.
     pub fn take_notices(&mut self) -> Vec<Notice> {
         std::mem::take(&mut self.knowledge.notices)
     }
 
-    /// The places, regions and values held in `area`, or everywhere. It reads every block there.
+    /// The places, regions and values held in `area`, or everywhere, packs included. It reads every block there.
     pub fn contents(&mut self, area: Option<Bounds>, now: Now) -> Contents {
         self.set_time(now);
         let contents = self.knowledge.contents(&area.map_or(vec![Rect::WORLD], Bounds::rects));

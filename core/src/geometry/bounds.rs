@@ -36,6 +36,16 @@ impl Bounds {
         Ok(Self { south_west, north_east })
     }
 
+    /// The outline of `rect`, moved outwards by some tenths of a square, or inwards if negative.
+    pub(crate) fn of_rect(rect: Rect, tenths: i32) -> Self {
+        let degrees =
+            |edge: i32, tenths: i32| f64::from(edge * 10 + tenths) / (10.0 * Rect::SQUARES_PER_DEGREE);
+        Self {
+            south_west: Position::clamped(degrees(rect.south, -tenths), degrees(rect.west, -tenths)),
+            north_east: Position::clamped(degrees(rect.north + 1, tenths), degrees(rect.east + 1, tenths)),
+        }
+    }
+
     /// The south-west corner.
     pub fn south_west(self) -> Position {
         self.south_west

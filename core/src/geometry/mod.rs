@@ -4,9 +4,12 @@
 //! round a disc are never too small, and a [`Polygon`] never claims a position outside its source.
 
 mod bounds;
+pub(crate) mod disc;
 mod footprint;
+pub(crate) mod geojson;
 mod origin;
 pub(crate) mod packing;
+mod patch;
 pub(crate) mod polygon;
 mod position;
 mod quad;
@@ -15,6 +18,7 @@ mod rect;
 pub use bounds::Bounds;
 pub use footprint::Footprint;
 pub use origin::Origin;
+pub(crate) use patch::Patch;
 pub use polygon::Polygon;
 pub(crate) use polygon::{Ring, Vertex};
 pub use position::Position;

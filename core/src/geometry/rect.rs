@@ -21,6 +21,8 @@ impl Rect {
     /// Grid squares in one degree.
     pub const SQUARES_PER_DEGREE: f64 = 1e5;
 
+    pub(crate) const SQUARE_SIDE_METERS: f64 = METERS_PER_DEGREE / Self::SQUARES_PER_DEGREE;
+
     /// Every position.
     pub const WORLD: Rect = Rect { west: -18_000_000, south: -9_000_000, east: 18_000_000, north: 9_000_000 };
 
@@ -120,10 +122,29 @@ impl Rect {
         Position::clamped((south + north) / 2.0, (west + east) / 2.0)
     }
 
+    /// The two halves across its longer side on the ground. `None` for a single square.
+    pub(crate) fn halves(self) -> Option<[Rect; 2]> {
+        let (width, height) = self.sides_meters();
+        if self.west < self.east && (width > height || self.south == self.north) {
+            let middle = self.west.midpoint(self.east).min(self.east - 1);
+            return Some([Rect { east: middle, ..self }, Rect { west: middle + 1, ..self }]);
+        }
+        let middle = self.south.midpoint(self.north).min(self.north - 1);
+        (self.south < self.north)
+            .then_some([Rect { north: middle, ..self }, Rect { south: middle + 1, ..self }])
+    }
+
+    /// Its width at its middle latitude, and its height.
+    pub(crate) fn sides_meters(self) -> (f64, f64) {
+        let meters = |squares: i32| f64::from(squares + 1) * Self::SQUARE_SIDE_METERS;
+        let cos_lat = self.centre().lat().to_radians().cos().max(1e-7);
+        (meters(self.east - self.west) * cos_lat, meters(self.north - self.south))
+    }
+
     /// Good enough to rank by.
     pub(crate) fn square_meters(self) -> f64 {
-        let side = METERS_PER_DEGREE / Self::SQUARES_PER_DEGREE;
-        self.squares() as f64 * side * side * self.centre().lat().to_radians().cos()
+        let (width, height) = self.sides_meters();
+        width * height
     }
 }
 

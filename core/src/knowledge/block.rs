@@ -1,9 +1,11 @@
-//! The four kinds of block, and what each is charged against the budget.
+//! The kinds of block, and what each is charged against the budget.
 
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::packs::Plan;
+use super::validators::Validator;
 use crate::codec;
 use crate::places::PlaceBlock;
 use crate::store::{Key, Size};
@@ -15,15 +17,20 @@ const BLOCK_BYTES: u64 = 72;
 /// A value's bounds, expiry, serial number, time of use and flags.
 const VALUE_BYTES: u64 = 36;
 
-/// One collection, one key, or the location reports, of one backend. Or the shared scopes.
+/// One collection, one key, or the location reports, of one backend, in the cache or in a pack. Or
+/// the shared scopes.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(from = "(Kind, Arc<str>, Arc<str>)", into = "(Kind, Arc<str>, Arc<str>)")]
+#[serde(from = "StoredLayer", into = "StoredLayer")]
 pub(crate) struct Layer {
     pub id: i64,
     pub kind: Kind,
     pub backend: Arc<str>,
     pub name: Arc<str>,
+    /// The number of its pack.
+    pub pack: Option<u32>,
 }
+
+type StoredLayer = (Kind, Arc<str>, Arc<str>, Option<u32>);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Kind {
@@ -31,12 +38,23 @@ pub(crate) enum Kind {
     Values,
     LocationReports,
     Scopes,
+    Validators,
+    Plan,
 }
 
 impl Layer {
+    /// A layer of the cache.
     pub fn new(kind: Kind, backend: Arc<str>, name: Arc<str>) -> Self {
-        use xxhash_rust::xxh3::xxh3_64_with_seed as hash;
-        Self { id: hash(name.as_bytes(), hash(backend.as_bytes(), kind as u64)) as i64, kind, backend, name }
+        (kind, backend, name, None).into()
+    }
+
+    /// The same layer in a pack, or in the cache.
+    pub fn in_pack(&self, pack: Option<u32>) -> Self {
+        (self.kind, self.backend.clone(), self.name.clone(), pack).into()
+    }
+
+    pub fn is_same_subject(&self, other: &Layer) -> bool {
+        (self.kind, &self.name, &self.backend) == (other.kind, &other.name, &other.backend)
     }
 
     pub fn key(&self, cell: i64) -> Key {
@@ -44,15 +62,18 @@ impl Layer {
     }
 }
 
-impl From<(Kind, Arc<str>, Arc<str>)> for Layer {
-    fn from((kind, backend, name): (Kind, Arc<str>, Arc<str>)) -> Self {
-        Self::new(kind, backend, name)
+impl From<StoredLayer> for Layer {
+    #[inline]
+    fn from((kind, backend, name, pack): StoredLayer) -> Self {
+        use xxhash_rust::xxh3::xxh3_64_with_seed as hash;
+        let id = Key::layer_id(hash(name.as_bytes(), hash(backend.as_bytes(), kind as u64)), pack);
+        Self { id, kind, backend, name, pack }
     }
 }
 
-impl From<Layer> for (Kind, Arc<str>, Arc<str>) {
+impl From<Layer> for StoredLayer {
     fn from(layer: Layer) -> Self {
-        (layer.kind, layer.backend, layer.name)
+        (layer.kind, layer.backend, layer.name, layer.pack)
     }
 }
 
@@ -71,6 +92,8 @@ pub(super) enum Body {
     Values(Vec<HeldValue>),
     LocationReport { numbers: Arc<[u32]>, expiry: Expiry },
     Scope { scope: Scope, bytes: u32, users: u64 },
+    Validators(Vec<Validator>),
+    Plan(Arc<Plan>),
 }
 
 impl Block {
@@ -83,7 +106,20 @@ impl Block {
                 (*numbers, *expiry) = (Arc::default(), Expiry::INVALIDATED)
             }
             (Body::LocationReport { expiry, .. }, Effect::Invalidated(_)) => *expiry = Expiry::INVALIDATED,
-            (Body::Scope { .. }, _) => {}
+            (Body::Validators(validators), Effect::Dropped) => validators.clear(),
+            (Body::Scope { .. } | Body::Validators(_) | Body::Plan(_), _) => {}
+        }
+    }
+
+    /// Voids what is past its backend's retention.
+    pub fn void_overdue(&mut self, now: Tick) {
+        match &mut self.body {
+            Body::Places(places) if !places.delete_at.holds_at(now) => places.apply(Effect::Dropped, now),
+            Body::Values(values) => {
+                let overdue = values.iter_mut().filter(|value| !value.delete_at.holds_at(now));
+                overdue.for_each(|value| value.apply(Effect::Dropped));
+            }
+            _ => {}
         }
     }
 
@@ -93,7 +129,7 @@ impl Block {
         let (size, memory_bytes) = match &self.body {
             Body::Places(block) => {
                 let (places, regions) = (block.places.len() as u64, block.regions.len() as u64);
-                let size = Size { bytes: block.bytes(), places, regions, values: 0 };
+                let size = Size { bytes: block.bytes(), places, regions, ..Size::default() };
                 (
                     size,
                     size.bytes
@@ -121,6 +157,10 @@ impl Block {
             }
             Body::Scope { scope, bytes, .. } => {
                 (Size::of_bytes(costs.of_scope(scope, *bytes)), scope_memory_bytes(scope, *bytes))
+            }
+            Body::Validators(_) | Body::Plan(_) => {
+                let bytes = codec::encode(&self.body).len() as u64;
+                (Size::of_bytes(bytes), 4 * bytes)
             }
         };
         let overhead = if costs == Costs::Stored { BLOCK_BYTES + names } else { 0 };

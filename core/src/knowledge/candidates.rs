@@ -124,7 +124,17 @@ impl Knowledge {
                     offer(Action::DropBlock, if holds { self.worth(&candidate) } else { WORTHLESS });
                 }
             }
-            Body::Scope { .. } => offer(Action::DropBlock, LAST_RESORT),
+            // They only ever save the body of a reply.
+            Body::Validators(_) => {
+                let candidate = Candidate {
+                    probability: 1.0 / (1.0 + idle_seconds),
+                    square_meters: 1e4,
+                    bytes: 1e3,
+                    ..base
+                };
+                offer(Action::DropBlock, self.worth(&candidate));
+            }
+            Body::Scope { .. } | Body::Plan(_) => offer(Action::DropBlock, LAST_RESORT),
         }
     }
 

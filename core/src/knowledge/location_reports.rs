@@ -27,7 +27,7 @@ impl Knowledge {
         let layer = reports_of(layer);
         self.store.remove(layer.key(cell.0 as i64));
         self.insert(&layer, cell.0 as i64, Body::LocationReport { numbers: numbers.into(), expiry });
-        self.grown.push(layer.key(cell.0 as i64));
+        self.note_growth(layer.key(cell.0 as i64));
         self.revision += 1;
     }
 

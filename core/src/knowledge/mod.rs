@@ -9,11 +9,16 @@ mod contents;
 mod hooks;
 mod location_reports;
 mod lookup;
+mod packs;
 mod persistence;
 mod places;
+mod retention;
 mod room;
 mod scopes;
 mod shelves;
+mod topic;
+mod upkeep;
+mod validators;
 mod values;
 
 use std::collections::BTreeMap;
@@ -25,10 +30,14 @@ use block::Block;
 pub use block::Costs;
 pub(crate) use block::{Kind, Layer};
 pub use hooks::Hooks;
+pub(crate) use packs::{KeptPack, Plan};
 pub use persistence::Notice;
+use retention::{Purge, Terms};
 use room::Sweep;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
+pub(crate) use topic::Topic;
+pub(crate) use validators::{Record, Tagged, Validator};
 pub(crate) use values::NewValue;
 
 use crate::api::{Content, Counters, Options, Status};
@@ -56,6 +65,7 @@ pub(crate) struct Knowledge {
     last_scopes: [Option<lookup::LastScope>; lookup::LAST_SCOPES],
     scopes: Layer,
     sweep: Sweep,
+    purge: Option<Purge>,
     /// Blocks that have grown since the last commit, and may be too large to store.
     grown: Vec<Key>,
     /// The bytes in use after the last eviction.
@@ -65,6 +75,8 @@ pub(crate) struct Knowledge {
     statistics_saved_at: Tick,
     /// A file of ours that could not be written and is no longer kept up to date.
     abandoned: Option<PathBuf>,
+    /// It was meant to have a file, and runs without.
+    pub has_lost_file: bool,
 }
 
 /// What is saved with every commit.
@@ -73,7 +85,12 @@ pub(crate) struct State {
     pub clock: Clock,
     pub counters: Counters,
     pub feeds: BTreeMap<String, Feed>,
+    pub packs: Vec<KeptPack>,
     marks: Marks,
+    /// What each backend's knowledge was fetched under.
+    terms: BTreeMap<String, Terms>,
+    /// Nothing in the cache is past its backend's retention before this.
+    next_deletion: Expiry,
     next_serial: u64,
     /// The budget at the time, for `inspect`.
     budget_bytes: u64,
@@ -85,7 +102,10 @@ impl State {
             clock: Clock::start(now),
             counters: Counters::default(),
             feeds: BTreeMap::new(),
+            packs: Vec::new(),
             marks: Marks::default(),
+            terms: BTreeMap::new(),
+            next_deletion: Expiry::NEVER,
             next_serial: 0,
             budget_bytes: 0,
         }
@@ -172,29 +192,44 @@ impl Knowledge {
     /// Makes stale what is known of `name`, or of everything, in `area`, or everywhere.
     pub fn invalidate(&mut self, name: Option<&str>, area: Option<Rect>) {
         self.state.marks.invalidate(name, area);
+        self.state.packs.iter_mut().for_each(|pack| pack.invalidate(name, area));
         self.retract();
     }
 
     pub fn lose_reports(&mut self, backend: &str) {
         self.state.marks.lose_reports(backend);
+        self.state
+            .packs
+            .iter_mut()
+            .filter(|pack| pack.draws_on(backend))
+            .for_each(|pack| pack.expiry.doubt());
         self.retract();
     }
 
     pub fn drop_backend(&mut self, backend: &str) {
         self.state.marks.drop_backend(backend);
+        self.lose_packs(|pack| pack.draws_on(backend));
         self.retract();
     }
 
     /// Makes stale what a report says has changed.
     pub fn apply_change(&mut self, backend: &Arc<str>, change: &Change) {
-        let hit = match &change.subject {
-            Subject::Collection(name) => self
-                .expire_places(&Layer::new(Kind::Places, backend.clone(), name.as_str().into()), change.area),
-            Subject::Key(name) => self
-                .expire_values(&Layer::new(Kind::Values, backend.clone(), name.as_str().into()), change.area),
+        let (kind, name) = match &change.subject {
+            Subject::Collection(name) => (Kind::Places, name),
+            Subject::Key(name) => (Kind::Values, name),
         };
-        if hit {
-            self.retract();
+        let own = Layer::new(kind, backend.clone(), name.as_str().into());
+        for layer in self.pack_layers(&own).into_iter().chain([own]) {
+            let hit = match kind {
+                Kind::Places => self.expire_places(&layer, change.area),
+                _ => self.expire_values(&layer, change.area),
+            };
+            if hit {
+                self.retract();
+                if let Some(pack) = layer.pack.and_then(|number| self.pack(number)) {
+                    pack.expiry = Expiry::INVALIDATED;
+                }
+            }
         }
     }
 }
@@ -208,5 +243,8 @@ fn catch_up(resident: &mut Resident<Block>, state: &State) {
             resident.touched = true;
         }
         block.generation = state.marks.generation();
+    }
+    if !state.next_deletion.holds_at(state.clock.tick()) {
+        block.void_overdue(state.clock.tick());
     }
 }

@@ -7,12 +7,12 @@ use std::time::Duration;
 use rustc_hash::FxHashMap;
 
 use super::room::Sweep;
-use super::{Basis, Hooks, Kind, Knowledge, Layer, State};
+use super::{Basis, Hooks, KeptPack, Kind, Knowledge, Layer, State};
 use crate::api::{Options, Statistics};
-use crate::codec;
 use crate::eviction::Rates;
-use crate::store::{Fault, File, FileLimits, Meta, Size, Store};
+use crate::store::{Fault, File, FileLimits, Meta, Size, Store, Totals};
 use crate::validity::Now;
+use crate::{codec, limits};
 
 /// Access statistics ride on a commit at most this often, and this many blocks at a time.
 const STATISTICS_PERIOD: Duration = Duration::from_secs(60);
@@ -21,28 +21,32 @@ const TOUCHED_BLOCKS_PER_COMMIT: usize = 16;
 /// Decoded blocks take about this many times their stored size.
 const MEMORY_PER_STORED_BYTE: u64 = 4;
 
-const MOST_NOTICES: usize = 16;
+const MOST_NOTICES: usize = 16 + limits::PACKS;
 
-/// Trouble with the cache file. Answers stay right; the cache only forgets.
+/// Trouble with what is stored. Answers stay right; the cache only forgets.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Notice {
     /// The file cannot be used, for this reason. The cache goes on from memory and the network.
     #[error("the cache file cannot be used: {0}")]
     FileUnusable(String),
-    /// The file was damaged or deleted, and has been started afresh.
-    #[error("the cache file was started afresh: {0}")]
+    /// The file was damaged or deleted, and has been started afresh. Any packs went with it.
+    #[error("the cache file was started afresh, and any packs are gone: {0}")]
     FileReset(String),
-    /// A block failed its checksum. What it knew is unexplored again.
-    #[error("a damaged block of the cache file was dropped")]
+    /// A block failed its checksum or is missing. What it knew is unexplored again.
+    #[error("a block of the cache file was damaged or missing")]
     BlockDamaged,
+    /// The pack with this name has lost some or all of its data: to damage, to a new data set on the server,
+    /// or to the end of its backend's retention. Keep it again.
+    #[error("the pack {0:?} has lost data and must be downloaded again")]
+    PackLost(String),
 }
 
 impl Knowledge {
     pub fn in_memory(options: Options, hooks: Hooks, now: Now) -> Self {
         let state = State::new(now);
-        Self {
-            store: Store::new(None, Size::default(), hooks.costs.measure()),
+        let mut knowledge = Self {
+            store: Store::new(None, Totals::default(), hooks.costs.measure()),
             options,
             hooks,
             statistics_saved_at: state.clock.tick(),
@@ -57,10 +61,22 @@ impl Knowledge {
             last_scopes: Default::default(),
             scopes: Layer::new(Kind::Scopes, Arc::default(), Arc::default()),
             sweep: Sweep::default(),
+            purge: None,
             grown: Vec::new(),
             settled_bytes: 0,
             abandoned: None,
-        }
+            has_lost_file: false,
+        };
+        knowledge.adopt_terms();
+        knowledge
+    }
+
+    /// An empty one at the same time as `other`, in which to judge a reply by itself. Nothing settles it.
+    pub fn scratch(other: &Knowledge) -> Self {
+        let options = Options { budget_bytes: u64::MAX, ..Options::default() };
+        let mut scratch = Self::in_memory(options, Hooks::default(), other.state.clock.last());
+        scratch.state.clock = other.state.clock;
+        scratch
     }
 
     pub fn open(path: &Path, options: Options, now: Now) -> Self {
@@ -68,8 +84,11 @@ impl Knowledge {
         let opened = File::open(path, FileLimits::for_budget(knowledge.options.budget_bytes));
         match opened.and_then(|file| knowledge.load(file, now)) {
             // The doubt must be on file before the clock can be set forward again.
-            Ok(time_known) if !time_known || knowledge.is_shrinking() => knowledge.settle(&[]),
-            Ok(_) => {}
+            Ok(time_known) => {
+                if knowledge.adopt_terms() || !time_known || knowledge.has_backlog() {
+                    knowledge.settle(&[]);
+                }
+            }
             Err(fault) => knowledge.recover(path, fault),
         }
         knowledge
@@ -85,11 +104,13 @@ impl Knowledge {
 
     /// Returns whether the time since the file was last written is known.
     fn load(&mut self, file: File, now: Now) -> Result<bool, Fault> {
-        let (totals, mut state) = match (file.read_meta(Meta::Totals)?, file.read_meta::<State>(Meta::State)?)
-        {
+        let state = file.read_meta::<State>(Meta::State)?;
+        // If the rest is damaged, the app can still be told which packs it has lost.
+        self.state.packs = state.as_ref().map_or(Vec::new(), |state| state.packs.clone());
+        let (totals, mut state) = match (file.read_meta(Meta::Totals)?, state) {
             (Some(totals), Some(state)) => (totals, state),
             _ if file.has_blocks()? => return Err(Fault::Damaged("its state is missing".into())),
-            _ => (Size::default(), State::new(now)),
+            _ => (Totals::default(), State::new(now)),
         };
         let time_known = state.clock.resume(now);
         if !time_known {
@@ -97,17 +118,24 @@ impl Knowledge {
                 "the wall clock is earlier than when the cache was saved, so finite intervals have ended"
             );
             state.marks.lose_time();
+            state.next_deletion.doubt();
+            state.packs.iter_mut().for_each(KeptPack::lose_time);
         }
         self.rates = file.read_meta(Meta::Rates).ok().flatten().unwrap_or_default();
         self.rates.make_room(self.options.budget_bytes);
         (self.saved_feeds, self.statistics_saved_at) = (state.feeds.clone(), state.clock.tick());
-        (self.state, self.settled_bytes) = (state, totals.bytes);
+        (self.state, self.settled_bytes) = (state, totals.cache.bytes);
         self.store = Store::new(Some(file), totals, self.hooks.costs.measure());
+        self.store.allow_for_packs();
         Ok(time_known)
     }
 
-    fn notify(&mut self, notice: Notice) {
-        tracing::warn!(%notice);
+    pub(super) fn notify(&mut self, notice: Notice) {
+        match notice {
+            // Its name may say where its owner is going.
+            Notice::PackLost(_) => tracing::warn!("a pack has lost data"),
+            _ => tracing::warn!(%notice),
+        }
         if self.notices.len() < MOST_NOTICES && !self.notices.contains(&notice) {
             self.notices.push(notice);
         }
@@ -115,8 +143,10 @@ impl Knowledge {
 
     /// Forgets every block, and goes on with `file` or with none.
     fn restart(&mut self, file: Option<File>) {
-        self.store = Store::new(file, Size::default(), self.hooks.costs.measure());
-        (self.sweep, self.settled_bytes) = (Sweep::default(), 0);
+        self.store = Store::new(file, Totals::default(), self.hooks.costs.measure());
+        (self.sweep, self.purge, self.settled_bytes) = (Sweep::default(), None, 0);
+        self.lose_packs(|_| true);
+        self.state.packs.clear();
         self.shelf_levels.clear();
         self.grown.clear();
         self.last_scopes = Default::default();
@@ -139,6 +169,7 @@ impl Knowledge {
             fault => fault,
         };
         self.restart(None);
+        self.has_lost_file = true;
         self.options.budget_bytes =
             self.options.budget_bytes.min(self.options.memory_bytes / MEMORY_PER_STORED_BYTE);
         self.notify(Notice::FileUnusable(fault.to_string()));
@@ -206,6 +237,7 @@ impl Knowledge {
 
     fn save(&mut self, protected: &[Basis], touched_blocks: Option<usize>) {
         let _span = tracing::debug_span!("commit").entered();
+        self.keep_up();
         self.state.budget_bytes = self.options.budget_bytes;
         if let (Some(most), Some(_)) = (touched_blocks, self.store.file()) {
             self.store.save_touched(most);
@@ -230,9 +262,11 @@ impl Knowledge {
         if let Some(fault) = self.store.take_fault() {
             return Err(fault);
         }
-        if self.store.has_damage() {
+        for loss in self.store.take_losses() {
             self.notify(Notice::BlockDamaged);
+            self.lose_packs(|pack| Some(pack.number) == loss);
         }
+        let unfinished = self.store.dirty_packs();
         self.store.commit(|complete| {
             let mut state = self.state.clone();
             // Until every block is written, the file must not claim to have heard the latest reports.
@@ -243,6 +277,8 @@ impl Knowledge {
                     .filter(|saved| saved.dataset == feed.dataset)
                     .and_then(|saved| saved.cursor);
             }
+            let torn = state.packs.iter_mut().filter(|pack| !complete && unfinished.contains(&pack.number));
+            torn.for_each(KeptPack::start_over);
             codec::encode(&state)
         })?;
         if let (true, Some(file)) = (with_rates, self.store.file()) {
@@ -268,6 +304,7 @@ impl Knowledge {
         };
         self.rates = Rates::default();
         self.saved_feeds.clear();
+        self.adopt_terms();
         self.retract();
         self.disown_abandoned_file();
         match self.store.take_file().map(|file| file.path().to_owned()) {
@@ -285,6 +322,7 @@ impl Knowledge {
             regions,
             used_bytes: self.used_bytes(),
             budget_bytes: self.options.budget_bytes,
+            pack_bytes: self.store.all_totals().pack_bytes(),
             memory_bytes: self.store.memory_bytes(),
             file_bytes: self.store.file().map(File::bytes_on_disk),
         }

@@ -1,13 +1,15 @@
 //! A collection's blocks: the leaves of a quadtree. Where there is no leaf, nothing is explored.
 
+use std::sync::Arc;
+
 use super::block::Body;
 use super::{Basis, Knowledge, Layer, Verdict};
 use crate::api::{Content, Found, Status};
 use crate::geometry::{Origin, Quad, Rect};
-use crate::places::{Missing, PlaceBlock, Probe, Search, Statement, Visitor};
+use crate::places::{Missing, Place, PlaceBlock, Probe, Search, Statement, Visitor};
 use crate::protocol::Held;
 use crate::store::Node;
-use crate::validity::{Effect, Expiry};
+use crate::validity::{Effect, Expiry, Tick};
 
 /// A window with more missing rectangles than this is not widened further.
 const MOST_MISSING_RECTS: usize = 64;
@@ -126,6 +128,10 @@ impl Knowledge {
             };
             // Clustering regions is quadratic within a block, so a great many are dealt out first.
             if !statement.is_large() || quad.level() == Quad::DEEPEST {
+                let renews_all =
+                    statement.regions.is_empty() && rect.without_all(&statement.pieces).is_empty();
+                let delete_at = self.retention_end(layer);
+                block.delete_at = if renews_all { delete_at } else { delete_at.min(block.delete_at) };
                 block.replace(statement, self.now());
                 return self.plant(layer, quad, block);
             }
@@ -142,7 +148,7 @@ impl Knowledge {
             self.split(layer, quad, &block);
         } else {
             self.insert(layer, quad.code(), Body::Places(block));
-            self.grown.push(layer.key(quad.code()));
+            self.note_growth(layer.key(quad.code()));
         }
     }
 
@@ -155,30 +161,60 @@ impl Knowledge {
         }
     }
 
-    /// Returns whether anything known was in the area.
-    pub(super) fn expire_places(&mut self, layer: &Layer, area: Option<Rect>) -> bool {
-        self.expire_in(layer, Quad::ROOT, area.unwrap_or(Rect::WORLD))
+    /// The places held in `rects`, in date or not.
+    pub fn places_in(&mut self, layer: &Layer, rects: &[Rect]) -> Vec<Arc<Place>> {
+        self.list_places(layer, rects).places.into_iter().map(|held| held.place).collect()
     }
 
-    fn expire_in(&mut self, layer: &Layer, quad: Quad, area: Rect) -> bool {
+    /// Makes `area` unexplored.
+    pub(super) fn forget_places(&mut self, layer: &Layer, area: Rect) {
+        self.change_in(layer, Quad::ROOT, area, &|block, area, _| {
+            block.places.retain(|held| !area.covers(held.square()));
+            block.regions.insert(area);
+            true
+        });
+        self.revision += 1;
+    }
+
+    /// Returns whether anything known was in the area.
+    pub(super) fn expire_places(&mut self, layer: &Layer, area: Option<Rect>) -> bool {
+        self.change_in(layer, Quad::ROOT, area.unwrap_or(Rect::WORLD), &|block, area, now| {
+            let is_news = !block.regions.iter().any(|region| region.covers(area))
+                || block
+                    .places
+                    .iter()
+                    .any(|held| area.covers(held.square()) && block.expiry_of(held) != Expiry::INVALIDATED);
+            if is_news {
+                block.apply(Effect::Invalidated(Some(area)), now);
+            }
+            is_news
+        })
+    }
+
+    /// Gives `change` each block in `area` with its part of that. Returns whether it changed any.
+    fn change_in(
+        &mut self,
+        layer: &Layer,
+        quad: Quad,
+        area: Rect,
+        change: &dyn Fn(&mut PlaceBlock, Rect, Tick) -> bool,
+    ) -> bool {
         let Some(area) = quad.rect().and_then(|rect| rect.intersection(area)) else { return false };
-        let now = self.now();
-        match self.node(layer, quad.code(), quad.last_code()) {
+        let (now, key) = (self.now(), layer.key(quad.code()));
+        match self.node(layer, key.cell, quad.last_code()) {
             Node::Absent => false,
             Node::Branch => {
-                (0..4).fold(false, |hit, index| self.expire_in(layer, quad.child(index), area) | hit)
+                (0..4).fold(false, |hit, index| self.change_in(layer, quad.child(index), area, change) | hit)
             }
             Node::Held(resident) => {
                 let Body::Places(block) = &mut resident.block.body else { return false };
-                let is_news = !block.regions.iter().any(|region| region.covers(area))
-                    || block.places.iter().any(|held| {
-                        area.covers(held.square()) && block.expiry_of(held) != Expiry::INVALIDATED
-                    });
-                if is_news {
-                    block.apply(Effect::Invalidated(Some(area)), now);
-                    self.store.changed(layer.key(quad.code()));
+                let changed = change(block, area, now);
+                if changed && block.is_unexplored() {
+                    self.store.remove(key);
+                } else if changed {
+                    self.store.changed(key);
                 }
-                is_news
+                changed
             }
         }
     }

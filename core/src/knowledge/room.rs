@@ -86,10 +86,15 @@ impl Knowledge {
         }
         let excess = |size: Size| size.bytes.saturating_sub(room);
         if !self.evict(&excess, |_| true, protected) && !self.evict(&excess, |_| true, &[]) {
-            self.store.reset_totals();
+            self.store.reset_totals(None);
         }
         self.grown.clear();
         self.settled_bytes = self.store.totals().bytes;
+    }
+
+    /// A pack's block may be of any size: its pack's budget pays for it.
+    pub(super) fn note_growth(&mut self, key: Key) {
+        self.grown.extend(key.pack().is_none().then_some(key));
     }
 
     /// Shrinks a block that could never be stored, without evicting anything else for it.
@@ -169,12 +174,12 @@ impl Knowledge {
                 Some((row, _)) if wrapped && row >= start => return,
                 Some((row, key)) => {
                     seen += self.consider(key, None, round);
-                    self.sweep.hand = row.wrapping_add(1);
+                    self.sweep.hand = row.checked_add(1).unwrap_or(0);
                     if row < i64::MAX {
                         continue;
                     }
                 }
-                None => self.sweep.hand = i64::MIN,
+                None => self.sweep.hand = 0,
             }
             if std::mem::replace(&mut wrapped, true) {
                 return;

@@ -12,11 +12,13 @@ use crate::values::{HeldValue, Scope, ScopeRef, ScopeStorage};
 const LARGEST_INLINE_BYTES: u32 = 24;
 
 impl Knowledge {
-    /// A reference to `scope` for one more value, and the scope's encoded length.
-    pub(super) fn acquire_scope(&mut self, scope: Scope) -> (ScopeRef, u32) {
+    /// A reference to `scope` for one more value, and the scope's encoded length. A pack may not share,
+    /// because the shared scopes belong to the cache.
+    pub(super) fn acquire_scope(&mut self, scope: Scope, may_share: bool) -> (ScopeRef, u32) {
         let encoded = codec::encode(&scope);
         let bytes = encoded.len() as u32;
-        let shareable = bytes > LARGEST_INLINE_BYTES && u64::from(bytes) < self.largest_block_bytes() / 2;
+        let shareable =
+            may_share && bytes > LARGEST_INLINE_BYTES && u64::from(bytes) < self.largest_block_bytes() / 2;
         if self.options.scope_storage != ScopeStorage::Adaptive || !shareable {
             return (ScopeRef::Inline(scope, bytes), bytes);
         }

@@ -105,8 +105,8 @@ impl Knowledge {
     /// Puts `value`, which is on no shelf and holds no scope, on the shelf of `scope`.
     pub(super) fn shelve(&mut self, layer: &Layer, value: HeldValue, scope: Scope, may_reduce: bool) {
         let (rect, is_polygon) = (scope.rect(), matches!(scope, Scope::Polygon(_)));
-        let (scope, bytes) = self.acquire_scope(scope);
-        let reducible = may_reduce && is_polygon && bytes >= SMALLEST_REDUCIBLE_BYTES;
+        let (scope, bytes) = self.acquire_scope(scope, layer.pack.is_none());
+        let reducible = may_reduce && layer.pack.is_none() && is_polygon && bytes >= SMALLEST_REDUCIBLE_BYTES;
         let value = HeldValue { scope, rect, reducible, anchor: value.anchor.filter(|_| reducible), ..value };
         let cell = shelf::of(rect);
         let levels = self.shelf_levels(layer);
@@ -118,7 +118,7 @@ impl Knowledge {
             self.store.remove(layer.key(cell));
             self.insert(layer, cell, Body::Values(vec![value]));
         }
-        self.grown.push(layer.key(cell));
+        self.note_growth(layer.key(cell));
     }
 
     pub(super) fn remove_value(&mut self, key: Key, serial: u64) -> Option<HeldValue> {

@@ -1,5 +1,6 @@
 //! Learning values, from the server and from the app, and expiring them.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::{Basis, Knowledge, Layer};
@@ -47,6 +48,45 @@ impl Knowledge {
         }
     }
 
+    /// Stores a value that came along with another, in place of the older pieces of the same zone.
+    pub fn learn_neighbour(&mut self, layer: &Layer, new: NewValue) {
+        let Some(rect) = new.scope.rect() else { return };
+        self.remove_values(layer, rect, |old| {
+            old.provenance == Provenance::Server
+                && old.payload == new.payload
+                && old.rect.is_some_and(|old| rect.covers(old))
+        });
+        self.admit(layer, new, Provenance::Server, None);
+    }
+
+    /// Removes the `chosen` ones of the values that may meet `area`.
+    pub(super) fn remove_values(&mut self, layer: &Layer, area: Rect, chosen: impl Fn(&HeldValue) -> bool) {
+        self.for_each_shelf(layer, Some(area), true, |this, cell| {
+            let values = this.shelf(layer, cell).into_iter().flatten();
+            for serial in values.filter(|value| chosen(value)).map(|value| value.serial).collect::<Vec<_>>() {
+                this.remove_value(layer.key(cell), serial);
+                this.revision += 1;
+            }
+        });
+    }
+
+    /// The serial number that the next value will get.
+    pub fn next_serial(&self) -> u64 {
+        self.state.next_serial
+    }
+
+    /// The payloads and scopes of the values in `area` that have these serial numbers, in date or not.
+    pub fn values_learned(
+        &mut self,
+        layer: &Layer,
+        area: Rect,
+        serials: Range<u64>,
+    ) -> Vec<(Option<Arc<[u8]>>, Scope)> {
+        let values = self.values_near(layer, Some(area), false).into_iter();
+        let values = values.filter(|(_, value)| serials.contains(&value.serial));
+        values.filter_map(|(_, value)| Some((value.payload.clone(), self.scope(&value)?.0.clone()))).collect()
+    }
+
     /// Stores the app's value, and cuts its scope out of the older ones.
     pub fn put_value(&mut self, layer: &Layer, new: NewValue) -> Basis {
         for (shelf, old) in self.values_near(layer, Some(new.scope.rect().unwrap_or(Rect::WORLD)), true) {
@@ -81,6 +121,7 @@ impl Knowledge {
             scope: crate::values::ScopeRef::Shared(0),
             rect: None,
             expiry: new.expiry,
+            delete_at: if provenance == Provenance::App { Expiry::NEVER } else { self.retention_end(layer) },
             serial,
             last_use: self.now(),
             provenance,
@@ -88,8 +129,10 @@ impl Knowledge {
             anchor,
         };
         let reduced = match self.options.scope_storage {
-            storage @ (ScopeStorage::Ac | ScopeStorage::Ceb) => self.reduced(&value, &new.scope, storage),
-            ScopeStorage::Adaptive | ScopeStorage::Pe => None,
+            storage @ (ScopeStorage::Ac | ScopeStorage::Ceb) if layer.pack.is_none() => {
+                self.reduced(&value, &new.scope, storage)
+            }
+            _ => None,
         };
         let exact = reduced.is_none();
         self.shelve(layer, value, reduced.unwrap_or(new.scope), exact);

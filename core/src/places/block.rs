@@ -19,6 +19,8 @@ pub(crate) struct PlaceBlock {
     pub places: Vec<HeldPlace>,
     pub regions: Regions,
     pub leases: Leases,
+    /// When the backend's retention ends for the oldest of what it knows.
+    pub delete_at: Expiry,
 }
 
 #[derive(Debug, Clone)]
@@ -82,7 +84,13 @@ impl Statement {
 
 impl PlaceBlock {
     pub fn unexplored(rect: Rect) -> Self {
-        Self { rect, places: Vec::new(), regions: Regions::of([rect]), leases: Leases::default() }
+        Self {
+            rect,
+            places: Vec::new(),
+            regions: Regions::of([rect]),
+            leases: Leases::default(),
+            delete_at: Expiry::NEVER,
+        }
     }
 
     /// Whether it says no more than an absent block does.
@@ -117,6 +125,9 @@ impl PlaceBlock {
     }
 
     pub fn apply(&mut self, effect: Effect, now: Tick) {
+        if effect == Effect::LostTime {
+            self.delete_at.doubt();
+        }
         match effect {
             Effect::LostTime | Effect::LostReports => {
                 self.leases.doubt();
@@ -138,6 +149,7 @@ impl PlaceBlock {
             places: self.places.iter().filter(|held| rect.covers(held.square())).cloned().collect(),
             regions: Regions::of(self.regions.iter().filter_map(|region| region.intersection(rect))),
             leases: self.leases.clipped(rect),
+            delete_at: self.delete_at,
         }
     }
 

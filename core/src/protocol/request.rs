@@ -95,6 +95,10 @@ pub struct ValueAsk {
     /// Whether the client holds the cell's location report, so that an implicit scope can come without.
     #[serde(default)]
     pub has_location_report: bool,
+    /// Whether the scope should reach as close to its true border as the server can say, at any size. It
+    /// is for an offline pack, where a band left out could not be asked about later.
+    #[serde(default)]
+    pub exact: bool,
 }
 
 impl Request {

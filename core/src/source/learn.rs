@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Flight, Question, Topic};
-use crate::knowledge::{Knowledge, NewValue};
+use super::{Exchange, Flight, Question};
+use crate::knowledge::{Knowledge, NewValue, Topic};
 use crate::places::{HeldPlace, Statement};
 use crate::protocol::{Ask, LocationReport, Part, PlacesAsk, PlacesPart, Reply, Report};
 use crate::validity::{Continuity, Expiry, Feed, Tick};
@@ -19,20 +19,21 @@ pub(crate) enum Lesson {
     Discarded,
 }
 
-/// `others` are the backend's other flights, which must hear of what this reply reports.
+/// `exchange` is that of `flight`. `others` are the backend's other exchanges, which must hear of what this reply reports.
 pub(crate) fn learn(
     knowledge: &mut Knowledge,
     backend: &Arc<str>,
     flight: &Flight,
+    exchange: &Exchange,
     reply: Reply,
-    others: &mut [&mut Flight],
+    others: &mut [&mut Exchange],
 ) -> Lesson {
     let retractions = knowledge.retractions;
     let known = knowledge.state.feeds.get(&**backend).and_then(|feed| feed.dataset.as_ref());
     let is_new_dataset = known != Some(&reply.dataset);
-    let from_a_replaced_dataset = is_new_dataset && known != flight.request.dataset.as_ref();
+    let from_a_replaced_dataset = is_new_dataset && known != exchange.request.dataset.as_ref();
     let cursor = reply.report.as_ref().map(|report| report.cursor);
-    let from_before_a_gap = !is_new_dataset && cursor.is_some_and(|cursor| cursor < flight.unheard_until);
+    let from_before_a_gap = !is_new_dataset && cursor.is_some_and(|cursor| cursor < exchange.unheard_until);
     if flight.outdated || from_a_replaced_dataset || from_before_a_gap {
         tracing::debug!("discarded a reply that was overtaken in flight");
         return Lesson::Discarded;
@@ -49,13 +50,13 @@ pub(crate) fn learn(
         others.iter_mut().for_each(|other| other.unheard_until = 0);
     }
     let asked_from =
-        flight.request.cursor.filter(|_| flight.request.dataset.as_ref() == Some(&reply.dataset));
+        exchange.request.cursor.filter(|_| exchange.request.dataset.as_ref() == Some(&reply.dataset));
     follow(knowledge, backend, reply.report.as_ref(), asked_from, is_new_dataset, others);
 
-    for ((question, ask), part) in flight.questions.iter().zip(&flight.request.asks).zip(reply.parts) {
+    for ((question, ask), part) in flight.questions.iter().zip(&exchange.request.asks).zip(reply.parts) {
         store(knowledge, question, ask, part, flight.sent);
     }
-    for change in flight.crossed.iter().filter(|change| Some(change.sequence) > cursor) {
+    for change in exchange.crossed.iter().filter(|change| Some(change.sequence) > cursor) {
         knowledge.apply_change(backend, change);
     }
     if knowledge.retractions == retractions { Lesson::Stored } else { Lesson::Disturbed }
@@ -67,7 +68,7 @@ fn follow(
     report: Option<&Report>,
     asked_from: Option<u64>,
     is_first: bool,
-    others: &mut [&mut Flight],
+    others: &mut [&mut Exchange],
 ) {
     let Some(feed) = knowledge.state.feeds.get_mut(&**backend) else { return };
     let Some(report) = report else {
@@ -98,7 +99,7 @@ fn store(knowledge: &mut Knowledge, question: &Question, ask: &Ask, part: Part, 
     };
     match (ask, part, question.topic) {
         (Ask::Places(ask), Part::Places(part), _) => {
-            knowledge.learn_places(layer, &statement(ask, part, sent))
+            question.learn_places(knowledge, statement(ask, part, sent))
         }
         (Ask::Cell(cell), Part::Cell(report), _) => learn_report(knowledge, *cell, report),
         (_, Part::Value(part), Topic::Value { position, cell }) => {

@@ -1,14 +1,18 @@
-//! The health of the way to one backend: back-off, and when a report was last heard.
+//! The way to one backend: back-off, when a report was last heard, and what its replies have shown.
 
 use std::sync::Arc;
 
-use super::Failure;
+use rustc_hash::FxHashMap;
+
+use super::{Failure, Terrain};
 use crate::api::Problem;
+use crate::knowledge::Layer;
 use crate::validity::Tick;
 
 const FIRST_BACKOFF_MS: u64 = 1000;
 const LONGEST_BACKOFF_MS: u64 = 120_000;
 const LONGEST_RETRY_AFTER_MS: u64 = 3_600_000;
+const MOST_TERRAINS: usize = 256;
 
 #[derive(Debug)]
 pub(crate) struct Link {
@@ -19,6 +23,7 @@ pub(crate) struct Link {
     pub polled_at: Option<Tick>,
     failures: u32,
     pause: Option<Pause>,
+    terrains: FxHashMap<i64, Terrain>,
 }
 
 #[derive(Debug)]
@@ -32,7 +37,22 @@ struct Pause {
 
 impl Link {
     pub fn new(name: &str) -> Self {
-        Self { name: name.into(), heard_at: None, polled_at: None, failures: 0, pause: None }
+        Self {
+            name: name.into(),
+            heard_at: None,
+            polled_at: None,
+            failures: 0,
+            pause: None,
+            terrains: FxHashMap::default(),
+        }
+    }
+
+    /// What surveys of a collection or key have shown, whether for the cache or for a pack.
+    pub fn terrain(&mut self, layer: &Layer) -> &mut Terrain {
+        if self.terrains.len() > MOST_TERRAINS {
+            self.terrains.clear();
+        }
+        self.terrains.entry(layer.in_pack(None).id).or_default()
     }
 
     pub fn succeeded(&mut self) {

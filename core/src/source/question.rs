@@ -1,10 +1,10 @@
 //! A query with its location and backend filled in, and the ask that a miss becomes.
 
 use super::Motion;
-use crate::api::{PrefetchLevel, Query, Wanted};
+use crate::api::{Api, PrefetchLevel, Problem, Query, Status, Wanted};
 use crate::geometry::Position;
-use crate::knowledge::{Kind, Knowledge, Layer, Verdict};
-use crate::places::Search;
+use crate::knowledge::{Kind, Knowledge, Layer, Topic, Verdict};
+use crate::places::{Search, Statement};
 use crate::protocol::{Ask, PlacesAsk, Prefetch, ValueAsk};
 use crate::values::CellId;
 use crate::{Error, Result};
@@ -24,12 +24,6 @@ pub(crate) struct Question {
     pub backend: usize,
     pub layer: Layer,
     pub topic: Topic,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Topic {
-    Places(Search),
-    Value { position: Option<Position>, cell: Option<CellId> },
 }
 
 impl Question {
@@ -57,25 +51,51 @@ impl Question {
         Ok(Self { backend, layer: Layer::new(kind, link.name.clone(), query.name.clone()), topic })
     }
 
-    pub fn position(&self) -> Option<Position> {
-        match self.topic {
-            Topic::Places(search) => Some(search.centre()),
-            Topic::Value { position, .. } => position,
+    /// What the cache and the packs can say.
+    pub fn look_up(&self, knowledge: &mut Knowledge) -> Verdict {
+        let verdict = knowledge.find(&self.layer, self.topic);
+        if verdict.status == Status::Complete {
+            return verdict;
         }
+        knowledge.consult_packs(&self.layer, self.topic, verdict)
     }
 
-    pub fn look_up(&self, knowledge: &mut Knowledge) -> Verdict {
-        match self.topic {
-            Topic::Places(search) => knowledge.find_places(&self.layer, search),
-            Topic::Value { position, cell } => knowledge.find_value(&self.layer, position, cell),
-        }
+    /// A pack takes nothing beyond what it asked for, which a refresh would not renew.
+    pub fn learn_places(&self, knowledge: &mut Knowledge, statement: Statement) {
+        let statement = match self.topic {
+            Topic::Places(Search::Inside(bounds)) if self.layer.pack.is_some() => {
+                statement.clipped(bounds.rects()[0])
+            }
+            _ => Some(statement),
+        };
+        statement.iter().for_each(|statement| knowledge.learn_places(&self.layer, statement));
+    }
+
+    /// Why a backend that speaks `api` cannot be asked this.
+    pub fn obstacle(&self, api: Api) -> Option<Problem> {
+        let reason = match (api, self.topic) {
+            (Api::Overpass, Topic::Value { .. }) => "Overpass has no values",
+            (Api::AppBox | Api::AppCircle | Api::AppNearest, Topic::Value { .. }) => "its API has no values",
+            (Api::AppValues, Topic::Places(_)) => "its API has no places",
+            (Api::OgcFeatures, Topic::Value { position: None, .. }) => "OGC API Features has no cells",
+            // Clients resolve these in a path even when they are escaped.
+            (Api::OgcFeatures, _) if [".", ".."].contains(&&*self.layer.name) => {
+                "a collection's id cannot be dots"
+            }
+            _ => return None,
+        };
+        Some(Problem::Unsupported(reason.into()))
     }
 
     /// Whether waiting for the reply to `other` beats sending a request.
     pub fn is_close_to(&self, other: &Question) -> bool {
         self.layer == other.layer
             && (self.topic == other.topic
-                || self.position().zip(other.position()).is_some_and(|(a, b)| a.meters_to(b) <= JOIN_METERS))
+                || self
+                    .topic
+                    .position()
+                    .zip(other.topic.position())
+                    .is_some_and(|(a, b)| a.meters_to(b) <= JOIN_METERS))
     }
 
     /// The remainder, or if `whole` an ask whose reply rests on nothing that the cache holds.
@@ -86,7 +106,7 @@ impl Question {
                 collection: name,
                 search,
                 held: (!whole).then(|| knowledge.held_around(&self.layer, search)).flatten(),
-                prefetch: prefetch(knowledge, motion, search.centre()),
+                prefetch: self.prefetch(knowledge, motion),
             }),
             Topic::Value { position, cell } => {
                 let now = knowledge.now();
@@ -98,24 +118,33 @@ impl Question {
                     Some((cell, _)) if !has_location_report && knowledge.has_implicit_value(&self.layer) => {
                         Ask::Cell(cell)
                     }
-                    _ => Ask::Value(ValueAsk { key: name, at: position, cell, has_location_report }),
+                    _ => Ask::Value(ValueAsk {
+                        key: name,
+                        at: position,
+                        cell,
+                        has_location_report,
+                        exact: self.layer.pack.is_some(),
+                    }),
                 }
             }
         }
     }
-}
 
-/// Prefetch is by count, so its reach adapts to the density of places without the client knowing it.
-fn prefetch(knowledge: &Knowledge, motion: &Motion, at: Position) -> Prefetch {
-    let nearby = motion.fix.position.is_some_and(|user| user.meters_to(at) <= NEARBY_METERS);
-    let heading_degrees = motion.heading_degrees().filter(|_| nearby).map(|degrees| degrees as u16);
-    // The faster the user, the surer that what lies ahead will be needed.
-    let normal = 24.0 + if nearby { motion.meters_per_second().min(24.0) * 2.0 } else { 0.0 };
-    let count = match knowledge.options.prefetch {
-        PrefetchLevel::Off => return Prefetch::default(),
-        PrefetchLevel::Low => normal / 4.0,
-        PrefetchLevel::Normal => normal,
-    } as u32;
-    let bytes = (knowledge.options.budget_bytes / PREFETCH_BUDGET_SHARE).min(u64::from(count) << 11) as u32;
-    Prefetch { count, bytes, heading_degrees }
+    /// Prefetch is by count, so its reach adapts to the density of places without the client knowing it.
+    pub fn prefetch(&self, knowledge: &Knowledge, motion: &Motion) -> Prefetch {
+        let positions = motion.fix.position.zip(self.topic.position());
+        let nearby = positions.is_some_and(|(user, at)| user.meters_to(at) <= NEARBY_METERS);
+        let heading_degrees = motion.heading_degrees().filter(|_| nearby).map(|degrees| degrees as u16);
+        // The faster the user, the surer that what lies ahead will be needed.
+        let normal = 24.0 + if nearby { motion.meters_per_second().min(24.0) * 2.0 } else { 0.0 };
+        let allowed = knowledge.options.backends[self.backend].allows_prefetch && self.layer.pack.is_none();
+        let count = match knowledge.options.prefetch {
+            PrefetchLevel::Low if allowed => normal / 4.0,
+            PrefetchLevel::Normal if allowed => normal,
+            _ => return Prefetch::default(),
+        } as u32;
+        let bytes =
+            (knowledge.options.budget_bytes / PREFETCH_BUDGET_SHARE).min(u64::from(count) << 11) as u32;
+        Prefetch { count, bytes, heading_degrees }
+    }
 }

@@ -64,6 +64,8 @@ pub(crate) struct File {
     pub(super) connection: Connection,
     path: PathBuf,
     pub(super) limits: FileLimits,
+    /// What the packs hold, for which the database may be larger.
+    pub(super) pack_bytes: u64,
 }
 
 impl File {
@@ -110,7 +112,7 @@ impl File {
         connection.pragma_update(None, "cache_size", -(Self::PAGE_CACHE_BYTES as i64 / 1024))?;
         // Android has no folder for SQLite's temporary files.
         connection.pragma_update(None, "temp_store", "MEMORY")?;
-        Ok((Self { connection, path: path.to_owned(), limits }, version))
+        Ok((Self { connection, path: path.to_owned(), limits, pack_bytes: 0 }, version))
     }
 
     pub fn set_limits(&mut self, limits: FileLimits) -> Result<(), Fault> {
@@ -125,13 +127,25 @@ impl File {
         self.cap_pages()
     }
 
+    pub(super) fn allow_for_packs(&mut self, pack_bytes: u64) -> Result<(), Fault> {
+        if std::mem::replace(&mut self.pack_bytes, pack_bytes) == pack_bytes {
+            Ok(())
+        } else {
+            self.cap_pages()
+        }
+    }
+
+    pub(super) fn database_limit_bytes(&self) -> u64 {
+        self.limits.database_bytes(self.pack_bytes)
+    }
+
     /// Makes the bound a hard one: past it, writes fail as on a full disk. SQLite never sets it below
     /// the current size.
     fn cap_pages(&self) -> Result<(), Fault> {
         Ok(self.connection.pragma_update(
             None,
             "max_page_count",
-            (self.limits.database_bytes / PAGE_BYTES) as i64,
+            (self.database_limit_bytes() / PAGE_BYTES) as i64,
         )?)
     }
 
@@ -170,7 +184,7 @@ impl File {
 
     /// Whether the database is still larger than a lowered budget allows.
     pub fn is_oversized(&self) -> bool {
-        self.bytes_in("PRAGMA page_count").is_ok_and(|bytes| bytes > self.limits.database_bytes)
+        self.bytes_in("PRAGMA page_count").is_ok_and(|bytes| bytes > self.database_limit_bytes())
     }
 
     /// Gives a bounded number of free pages back to the file system.
@@ -210,6 +224,16 @@ impl File {
     pub(super) fn first_key(&self, from: Key) -> Result<Option<Key>, Fault> {
         let sql = "SELECT layer, cell FROM blocks WHERE (layer, cell) >= (?, ?) ORDER BY layer, cell LIMIT 1";
         Ok(self.connection.prepare_cached(sql)?.query_row([from.layer, from.cell], key).optional()?)
+    }
+
+    /// Up to `count` keys from the index, with their rows.
+    pub(super) fn keys_from(&self, from: Key, count: usize) -> Result<Vec<(Key, i64)>, Fault> {
+        let sql =
+            "SELECT layer, cell, id FROM blocks WHERE (layer, cell) >= (?, ?) ORDER BY layer, cell LIMIT ?";
+        let mut statement = self.connection.prepare_cached(sql)?;
+        let keys =
+            statement.query_map([from.layer, from.cell, count as i64], |row| Ok((key(row)?, row.get(2)?)))?;
+        Ok(keys.collect::<Result<_, _>>()?)
     }
 
     pub(super) fn next_row(&self, from: i64) -> Result<Option<(i64, Key)>, Fault> {

@@ -7,6 +7,8 @@
 //! | one transaction on top of that | 1/16 | 96 KiB |
 //!
 //! The rest is for the log's frame headers and for misjudging how many pages a transaction touches.
+//! Packs may add twice their size to the database, which is more than a B-tree needs, so that they never
+//! take the cache's pages.
 
 /// Small pages waste little at small budgets, and let a transaction touch many blocks within the bound.
 pub(super) const PAGE_BYTES: u64 = 1024;
@@ -16,7 +18,7 @@ pub(super) const WRITE_OVERHEAD_BYTES: u64 = 8 * PAGE_BYTES;
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct FileLimits {
-    pub(super) database_bytes: u64,
+    cache_bytes: u64,
     pub(super) checkpoint_bytes: u64,
     pub(super) transaction_bytes: u64,
 }
@@ -26,10 +28,14 @@ impl FileLimits {
         // SQLite counts pages in 32 bits.
         let budget_bytes = budget_bytes.min(1 << 40);
         Self {
-            database_bytes: budget_bytes + budget_bytes / 8 + (64 << 10),
+            cache_bytes: budget_bytes + budget_bytes / 8 + (64 << 10),
             checkpoint_bytes: (budget_bytes / 32 + (32 << 10)).min(2 << 20),
             transaction_bytes: (budget_bytes / 16 + (96 << 10)).min(32 << 20),
         }
+    }
+
+    pub(super) fn database_bytes(self, pack_bytes: u64) -> u64 {
+        self.cache_bytes + 2 * pack_bytes.min(1 << 39)
     }
 
     /// A block must fit in one transaction.

@@ -3,8 +3,10 @@
 //! Every block is true on its own, and one that is missing or damaged reads as absent. So whatever goes
 //! wrong here, knowledge is only forgotten.
 
+mod audit;
 mod commit;
 mod file;
+mod key;
 mod limits;
 mod schema;
 mod size;
@@ -13,28 +15,16 @@ use std::collections::hash_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
+use audit::Audit;
 pub(crate) use file::{Fault, File, Meta};
+pub(crate) use key::Key;
 pub(crate) use limits::FileLimits;
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-pub(crate) use size::Size;
+pub(crate) use size::{Size, Totals};
 
 use crate::codec;
-
-/// Where a block is: a layer (one collection or key of one backend) and a cell within it.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Key {
-    pub layer: i64,
-    pub cell: i64,
-}
-
-impl Key {
-    /// A hash, so that walking the rows in order samples the blocks evenly.
-    pub fn row(self) -> i64 {
-        xxhash_rust::xxh3::xxh3_64_with_seed(&self.cell.to_le_bytes(), self.layer as u64) as i64
-    }
-}
 
 /// What is at a key.
 pub(crate) enum Node<'a, B> {
@@ -79,8 +69,9 @@ pub(crate) struct Store<B> {
     unsaved_rows: BTreeMap<i64, Key>,
     /// Keys that differ from the file, each with the size that the file has for it.
     dirty: FxHashMap<Key, Size>,
-    totals: Size,
-    saved_totals: Size,
+    totals: Totals,
+    saved_totals: Totals,
+    audit: Option<Audit>,
     block_memory_bytes: u64,
     uses: u64,
     trouble: Trouble,
@@ -90,8 +81,10 @@ pub(crate) struct Store<B> {
 #[derive(Default)]
 pub(crate) struct Trouble {
     pub fault: Option<Fault>,
-    /// Rows that failed their checksum, with their lengths.
-    damaged: Vec<(i64, u64)>,
+    /// Rows that failed their checksum, with their keys and lengths.
+    damaged: Vec<(i64, Key, u64)>,
+    /// The packs, or the cache, that have lost a block.
+    losses: Vec<Option<u32>>,
 }
 
 impl Trouble {
@@ -102,19 +95,28 @@ impl Trouble {
             None
         })
     }
+
+    fn note_damage(&mut self, row: i64, key: Key, length: usize) {
+        if !self.damaged.iter().any(|(known, ..)| *known == row) {
+            tracing::warn!(layer = key.layer, "a block is damaged");
+            self.damaged.push((row, key, length as u64));
+            self.losses.push(key.pack());
+        }
+    }
 }
 
 impl<B: Serialize + DeserializeOwned> Store<B> {
-    pub fn new(file: Option<File>, totals: Size, measure: Measure<B>) -> Self {
+    pub fn new(file: Option<File>, totals: Totals, measure: Measure<B>) -> Self {
         Self {
+            audit: (totals != Totals::default()).then(Audit::new),
             file,
             measure,
             slots: FxHashMap::default(),
             unsaved: BTreeSet::new(),
             unsaved_rows: BTreeMap::new(),
             dirty: FxHashMap::default(),
+            saved_totals: totals.clone(),
             totals,
-            saved_totals: totals,
             block_memory_bytes: 0,
             uses: 0,
             trouble: Trouble::default(),
@@ -129,8 +131,13 @@ impl<B: Serialize + DeserializeOwned> Store<B> {
         self.file.take()
     }
 
+    /// The size of the cache, without the packs.
     pub fn totals(&self) -> Size {
-        self.totals
+        self.totals.cache
+    }
+
+    pub fn all_totals(&self) -> &Totals {
+        &self.totals
     }
 
     pub fn memory_bytes(&self) -> u64 {
@@ -149,11 +156,18 @@ impl<B: Serialize + DeserializeOwned> Store<B> {
                         Content::Held(resident)
                     }
                     None if last_cell == key.cell && self.file.is_none() => return Node::Absent,
-                    None if last_cell == key.cell => Content::Absent,
+                    None if last_cell == key.cell && key.pack().is_none() => Content::Absent,
                     None => {
-                        let below = Key { cell: key.cell + 1, ..key }..=Key { cell: last_cell, ..key };
-                        let first = first_key(self.file.as_ref(), &self.unsaved, below, &mut self.trouble);
-                        first.map_or(Content::Absent, |_| Content::Branch)
+                        let range = key..=Key { cell: last_cell, ..key };
+                        match first_key(self.file.as_ref(), &self.unsaved, range, &mut self.trouble) {
+                            // The index has it, so its row is damaged or lost.
+                            Some(first) if first == key => {
+                                self.trouble.note_damage(key.row(), key, 0);
+                                Content::Absent
+                            }
+                            Some(_) => Content::Branch,
+                            None => Content::Absent,
+                        }
                     }
                 };
                 slot.insert(Slot { content, last_use: 0 })
@@ -200,7 +214,8 @@ impl<B: Serialize + DeserializeOwned> Store<B> {
             self.dirty.entry(key).or_insert(resident.size);
         }
         let (size, memory_bytes) = (self.measure)(&resident.block);
-        self.totals = self.totals - resident.size + size;
+        let size = Size { tally: key.tally(), ..size };
+        self.totals.shift(key, resident.size, size);
         self.block_memory_bytes = self.block_memory_bytes - resident.memory_bytes + memory_bytes;
         (resident.size, resident.memory_bytes, resident.touched) = (size, memory_bytes, false);
     }
@@ -215,7 +230,7 @@ impl<B: Serialize + DeserializeOwned> Store<B> {
         if self.unsaved.remove(&key) {
             self.unsaved_rows.remove(&key.row());
         }
-        self.totals = self.totals - resident.size;
+        self.totals.shift(key, resident.size, Size::default());
         self.block_memory_bytes -= resident.memory_bytes;
         Some(resident.block)
     }
@@ -235,17 +250,22 @@ impl<B: Serialize + DeserializeOwned> Store<B> {
     pub fn next_row(&mut self, row: i64) -> Option<(i64, Key)> {
         let saved = self.trouble.or_nothing(self.file.as_ref().map(|file| file.next_row(row)));
         if let Some((row, key)) = saved.filter(|(row, key)| key.row() != *row) {
-            tracing::warn!(layer = key.layer, "a block is filed under a damaged key");
-            self.trouble.damaged.push((row, 0));
+            self.trouble.note_damage(row, key, 0);
         }
         let unsaved = self.unsaved_rows.range(row..).next().map(|(row, key)| (*row, *key));
         saved.into_iter().chain(unsaved).min()
     }
 
     /// Damage can leave the totals counting blocks that are gone. Call this when none is left.
-    pub fn reset_totals(&mut self) {
-        self.saved_totals = self.dirty.values().fold(Size::default(), |sum, size| sum + *size);
-        self.totals = Size::default();
+    pub fn reset_totals(&mut self, pack: Option<u32>) {
+        let deleted = self.dirty.iter().filter(|(key, _)| key.pack() == pack);
+        self.saved_totals.set(pack, deleted.fold(Size::default(), |sum, (_, size)| sum + *size));
+        self.totals.set(pack, Size::default());
+    }
+
+    /// The packs, or the cache, that have lost a block since the last call.
+    pub fn take_losses(&mut self) -> Vec<Option<u32>> {
+        std::mem::take(&mut self.trouble.losses)
     }
 
     pub fn take_fault(&mut self) -> Option<Fault> {
@@ -253,7 +273,7 @@ impl<B: Serialize + DeserializeOwned> Store<B> {
     }
 
     pub fn has_damage(&self) -> bool {
-        !self.trouble.damaged.is_empty()
+        !self.trouble.damaged.is_empty() || !self.trouble.losses.is_empty()
     }
 
     /// Unloads the least recently used blocks if memory is over `cap_bytes`. Call it between operations.
@@ -293,13 +313,15 @@ fn read<B: DeserializeOwned>(
     match trouble.or_nothing(file.map(|file| file.read_block(key, decode)))? {
         Ok(block) => {
             let (size, memory_bytes) = measure(&block);
-            Some(Box::new(Resident { block, touched: false, size, memory_bytes }))
+            Some(Box::new(Resident {
+                block,
+                touched: false,
+                size: Size { tally: key.tally(), ..size },
+                memory_bytes,
+            }))
         }
         Err(length) => {
-            if !trouble.damaged.iter().any(|(row, _)| *row == key.row()) {
-                tracing::warn!(layer = key.layer, "a block failed its checksum");
-                trouble.damaged.push((key.row(), length as u64));
-            }
+            trouble.note_damage(key.row(), key, length);
             None
         }
     }

@@ -18,6 +18,8 @@ pub(crate) struct HeldValue {
     /// Covers the scope; `None` for a scope of cells.
     pub rect: Option<Rect>,
     pub expiry: Expiry,
+    /// When the backend's retention ends for it.
+    pub delete_at: Expiry,
     /// Numbers values in the order in which they were learned.
     pub serial: u64,
     pub last_use: Tick,
@@ -54,7 +56,7 @@ pub(crate) enum Provenance {
     Server,
     /// From `put`, and so independent of the server's data set and reports.
     App,
-    /// From a data set that has been replaced. It only waits to be evicted.
+    /// From a data set that has been replaced, or past its backend's retention. It only waits to be evicted.
     Void,
 }
 
@@ -71,7 +73,7 @@ impl HeldValue {
     pub fn apply(&mut self, effect: Effect) {
         let from_server = self.provenance == Provenance::Server;
         match effect {
-            Effect::LostTime => self.expiry.doubt(),
+            Effect::LostTime => [&mut self.expiry, &mut self.delete_at].into_iter().for_each(Expiry::doubt),
             Effect::LostReports if from_server => self.expiry.doubt(),
             Effect::Dropped if from_server => {
                 (self.provenance, self.expiry) = (Provenance::Void, Expiry::INVALIDATED)

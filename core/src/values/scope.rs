@@ -3,6 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::{CellGroup, CellId, CellSet};
+use crate::codec::json::Json;
+use crate::geometry::geojson::Shape;
 use crate::geometry::{
     EARTH_RADIUS_METERS, HALF_CIRCUMFERENCE_METERS, Origin, Polygon, Position, Rect, check_radius,
 };
@@ -96,6 +98,15 @@ impl Scope {
     /// The scope of one position alone.
     pub fn point(position: Position) -> Self {
         Self::Circle(Circle { centre: position, radius_meters: 0.0 })
+    }
+
+    /// The Polygon or MultiPolygon of a GeoJSON geometry or feature. See [`Polygon::new`].
+    pub fn from_geojson(text: &str) -> Result<Self> {
+        let shape = Json::parse(text.as_bytes()).and_then(Shape::of_geometry_or_feature);
+        match shape.map_err(|reason| Error::argument("GeoJSON", format!("is unusable: {reason}")))? {
+            Shape::Area(parts) => Ok(Self::Polygon(Polygon::new(&parts)?)),
+            _ => Err(Error::argument("GeoJSON", "has no Polygon or MultiPolygon")),
+        }
     }
 
     /// Whether `position` is inside. A scope of cells contains no position.

@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 use anyhow::{Result, ensure};
 use scopecache::protocol::{GrantedPlace, Part, PlacesPart, Reply};
-use scopecache::{Cache, Fix, HttpRequest, Now, Place, ReadMode, Status};
+use scopecache::{Cache, Fix, Now, Place, ReadMode, Request, Status};
 use workload::{Journey, Workload};
 
 use crate::jobs::Jobs;
@@ -108,7 +108,7 @@ fn reply_bytes(places: impl Iterator<Item = Arc<Place>>) -> u64 {
 fn product(workload: &Workload, journey: &Journey, budget_bytes: u64, cost: &mut Cost) -> Result<()> {
     let mut cache = Cache::in_memory(trips::options(budget_bytes as f64 / 1024.0), Now::virtual_ms(0))?;
     let queries: Vec<_> = workload.asks.iter().map(workload::Ask::query).collect::<Result<_, _>>()?;
-    let send = |request: &HttpRequest| trips::serve(&workload.service, request);
+    let send = |request: &Request| trips::serve(&workload.service, request);
     for stop in journey {
         cache.update(Fix::at(stop.position), Now::virtual_ms(stop.ms))?;
         let answers =

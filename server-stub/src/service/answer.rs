@@ -48,7 +48,7 @@ impl Service {
 
     fn value(&self, state: &State, ask: &ValueAsk, taught: bool, now: Duration) -> ValuePart {
         let found = if ask.key == ZONE_KEY {
-            ask.at.map(|at| self.zone(state, at))
+            ask.at.map(|at| self.zone(state, at, ask.exact))
         } else if let Some(collection) = ask.key.strip_prefix(NEAREST_PREFIX) {
             ask.at.map(|at| nearest(state, collection, at))
         } else if state.data.cells.contains_key(&ask.key) {
@@ -67,8 +67,8 @@ impl Service {
         ValuePart { payload, scope, valid_ms, location_report }
     }
 
-    fn zone(&self, state: &State, at: Position) -> Found {
-        let (zone, scope) = self.zones.find(at);
+    fn zone(&self, state: &State, at: Position, exact: bool) -> Found {
+        let (zone, scope) = self.zones.find(at, exact);
         Found {
             payload: zone.map(|zone| state.data.zones[zone].payload()),
             scope,

@@ -32,10 +32,17 @@ pub(crate) struct Zones {
     zones: Vec<Zone>,
     parts: RTree<GeomWithData<Rectangle<[f64; 2]>, PartNumber>>,
     tolerance_meters: f64,
-    scopes: Vec<OnceLock<Option<Polygon>>>,
+    scopes: Vec<OnceLock<Option<Outline>>>,
     /// The last-level tile of every vertex, sorted.
     vertex_tiles: OnceLock<Vec<u64>>,
-    gaps: Mutex<HashMap<(u32, u64), Option<Polygon>>>,
+    gaps: Mutex<HashMap<(u32, u64), Option<Outline>>>,
+}
+
+/// A scope in the two forms that a client can ask for.
+#[derive(Debug, Clone)]
+struct Outline {
+    exact: Polygon,
+    simplified: Polygon,
 }
 
 impl Zones {
@@ -55,17 +62,21 @@ impl Zones {
     }
 
     /// The number of the first zone that contains `at`, and a scope in which that holds.
-    pub fn find(&self, at: Position) -> (Option<usize>, Scope) {
+    pub fn find(&self, at: Position, exact: bool) -> (Option<usize>, Scope) {
         if self.zones.is_empty() {
             return (None, Scope::Everywhere);
         }
         let mut near = self.parts_meeting(&[Rect::square(at)]);
         near.dedup_by_key(|(zone, _)| *zone);
         let zone = near.into_iter().map(|(zone, _)| zone).find(|zone| self.zones[*zone].contains(at));
-        let polygon = match zone {
+        let outline = match zone {
             Some(zone) => self.scopes[zone].get_or_init(|| self.scope_of(zone)).clone(),
             None => self.gap_round(at),
         };
+        let polygon = outline.map(|outline| {
+            let fits = outline.exact.vertex_count() <= limits::VERTICES;
+            if exact && fits { outline.exact } else { outline.simplified }
+        });
         // A client on the very edge most likely holds the polygon already, and missed because of its inset.
         (zone, polygon.filter(|polygon| polygon.contains(at)).map_or(Scope::point(at), Scope::Polygon))
     }
@@ -79,7 +90,7 @@ impl Zones {
         parts
     }
 
-    fn scope_of(&self, zone: usize) -> Option<Polygon> {
+    fn scope_of(&self, zone: usize) -> Option<Outline> {
         let rects = self.zones[zone].rects();
         let own = self.union((0..rects.len()).map(|part| (zone, part)));
         let mut earlier = self.parts_meeting(rects);
@@ -87,7 +98,7 @@ impl Zones {
         self.less(&own, rects.iter().copied().reduce(Rect::union)?, &earlier)
     }
 
-    fn gap_round(&self, at: Position) -> Option<Polygon> {
+    fn gap_round(&self, at: Position) -> Option<Outline> {
         let vertex_tiles = self.vertex_tiles.get_or_init(|| {
             let vertices = self.zones.iter().flat_map(Zone::parts).flatten().flatten();
             let mut tiles: Vec<_> = vertices.copied().map(tile_number).collect();
@@ -133,7 +144,7 @@ impl Zones {
     }
 
     /// `area`, which lies in `rect`, less some parts.
-    fn less(&self, area: &MultiPolygon, rect: Rect, parts: &[PartNumber]) -> Option<Polygon> {
+    fn less(&self, area: &MultiPolygon, rect: Rect, parts: &[PartNumber]) -> Option<Outline> {
         let rects = parts.iter().map(|&(zone, part)| self.zones[zone].rects()[part]);
         let [west, south, east, north] = rects.fold(rect, Rect::union).degrees();
         let ring = |line: &LineString| line.coords().copied().map(plane::position).collect();
@@ -143,8 +154,9 @@ impl Zones {
         let exact = Polygon::from_trusted_parts(&left, (east - west).max(north - south) * BOOLEAN_ERROR)?;
         // A room cannot spare the band that a district can.
         let tolerance_meters = self.tolerance_meters.min(exact.square_meters().sqrt() / 200.0);
-        let polygon = if tolerance_meters > 0.0 { exact.simplified(tolerance_meters) } else { exact };
-        (polygon.vertex_count() <= limits::VERTICES).then_some(polygon)
+        let simplified =
+            if tolerance_meters > 0.0 { exact.simplified(tolerance_meters) } else { exact.clone() };
+        (simplified.vertex_count() <= limits::VERTICES).then_some(Outline { exact, simplified })
     }
 }
 

@@ -25,7 +25,7 @@ fn service(cell_scopes: CellScopes) -> Service {
 }
 
 fn ask(key: &str, cell: u64) -> ValueAsk {
-    ValueAsk { key: key.into(), at: None, cell: Some(CellId(cell)), has_location_report: false }
+    ValueAsk { key: key.into(), at: None, cell: Some(CellId(cell)), has_location_report: false, exact: false }
 }
 
 fn numbers(service: &Service, cell: u64) -> Vec<u32> {

@@ -62,7 +62,7 @@ pub fn places_ask(collection: &str, search: Search) -> PlacesAsk {
 }
 
 pub fn value_ask(key: &str, position: Position) -> ValueAsk {
-    ValueAsk { key: key.into(), at: Some(position), cell: None, has_location_report: false }
+    ValueAsk { key: key.into(), at: Some(position), cell: None, has_location_report: false, exact: false }
 }
 
 pub fn places(service: &Service, ask: &PlacesAsk, now: Duration) -> PlacesPart {

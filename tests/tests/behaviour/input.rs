@@ -45,6 +45,6 @@ fn bad_options_are_refused_without_echoing_the_url() {
         );
     }
     let mut twice = Options::default();
-    twice.backends.push(Backend::new(Backend::DEFAULT_NAME, None));
+    twice.backends.push(Backend::new(Backend::DEFAULT_NAME, scopecache::Api::ScopeCache, None));
     assert!(refusal(twice).to_string().contains("used twice"));
 }

@@ -10,7 +10,7 @@ mod values;
 use std::time::Duration;
 
 use scopecache::protocol::Search;
-use scopecache::{HttpRequest, ReadMode, Step, Ticket};
+use scopecache::{ReadMode, Request, Step, Ticket};
 use scopecache_server::Settings;
 use scopecache_tests::rig::{Rig, options};
 use scopecache_tests::world::Probe;
@@ -33,7 +33,7 @@ fn start(rig: &mut Rig, probe: &Probe) -> Step {
     rig.cache.ask(&[probe.query()], ReadMode::CacheThenNetwork, now).unwrap()
 }
 
-fn fetching(step: Step) -> (Ticket, HttpRequest) {
+fn fetching(step: Step) -> (Ticket, Request) {
     match step {
         Step::Fetch { ticket, request } => (ticket, request),
         other => panic!("expected a request, got {other:?}"),
@@ -48,7 +48,7 @@ fn finish(rig: &mut Rig, ticket: Ticket) -> scopecache::Answer {
     }
 }
 
-fn serve(rig: &mut Rig, request: &HttpRequest) {
+fn serve(rig: &mut Rig, request: &Request) {
     let (outcome, now) = (rig.respond(request), rig.now());
     rig.cache.deliver(request.id, outcome, now);
 }

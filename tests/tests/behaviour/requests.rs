@@ -203,10 +203,10 @@ fn knowledge_belongs_to_the_backends_name_not_its_url() {
     rig.options.backends[0].url = Some("http://127.0.0.1:10".into());
     rig.reopen();
     assert_eq!(rig.peek(&probe), Status::Complete);
-    let mut other = Backend::new("other", Some("http://127.0.0.1:11".into()));
+    let mut other = Backend::new("other", scopecache::Api::ScopeCache, Some("http://127.0.0.1:11".into()));
     other.serves.push("a".into());
     rig.options.backends.push(other);
     rig.reopen();
     let (_, request) = fetching(start(&mut rig, &probe));
-    assert_eq!((&*request.backend, &*request.url), ("other", "http://127.0.0.1:11/v1/query"));
+    assert_eq!((&*request.backend, &*request.http().unwrap().url), ("other", "http://127.0.0.1:11/v1/query"));
 }

@@ -74,7 +74,12 @@ fn logs_hold_no_coordinates_or_tokens() {
     rig.roam(30);
     let (query, now) = (Probe::Value("zone", Some(rig.world.centre), None).query(), rig.now());
     rig.cache
-        .answer(&[query], ReadMode::Refresh, || now, |request| Outcome::Failed(request.url.clone()))
+        .answer(
+            &[query],
+            ReadMode::Refresh,
+            || now,
+            |request| Outcome::Failed(request.http().unwrap().url.clone()),
+        )
         .unwrap();
     let log = log.lock().unwrap().clone();
     assert!(log.contains("span deliver") && log.contains("the request failed"));

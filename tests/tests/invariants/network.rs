@@ -1,6 +1,6 @@
 //! Queries and their requests, which may be slow, lost, cut off, repeated or overtaken.
 
-use scopecache::{Answer, HttpRequest, Outcome, Problem, Query, ReadMode, Source, Status, Step, Ticket};
+use scopecache::{Answer, Outcome, Problem, Query, ReadMode, Request, Source, Status, Step, Ticket};
 use scopecache_server::changes::Reports;
 use scopecache_tests::oracle::assert_possible;
 use scopecache_tests::rig::{files, ok, serve};
@@ -9,7 +9,7 @@ use scopecache_tests::world::Probe;
 use crate::life::Life;
 
 pub struct InFlight {
-    request: HttpRequest,
+    request: Request,
     /// Once the server has seen it: the reply, and the version that the reply tells the cache of.
     reply: Option<(Vec<u8>, usize)>,
     /// Nothing has happened since it was sent that would let the cache discard its reply.
@@ -64,7 +64,7 @@ impl Life {
         };
         let files_before = (self.roll(8) == 0).then(|| read_files(self));
         let (service, ms, mut requests) = (&self.rig.service, self.rig.ms, 0);
-        let send = |request: &HttpRequest| {
+        let send = |request: &Request| {
             requests += 1;
             ok(serve(service, request, ms))
         };

@@ -1,0 +1,281 @@
+//! Keeping, downloading, refreshing, listing and releasing packs.
+
+use std::sync::Arc;
+
+use super::Cache;
+use super::delivery::Arrival;
+use super::flights::Need;
+use crate::api::{Area, Pack, PackStep, Problem, Status, check_name};
+use crate::geometry::Bounds;
+use crate::knowledge::{Kind, Layer, Plan, Topic};
+use crate::packs::{Coverage, cover};
+use crate::places::Search;
+use crate::source::{Failure, Flight, FlightId, Lesson, Owner, Question, Work};
+use crate::validity::{Expiry, Now};
+use crate::{Error, Result, limits};
+
+/// Rectangles in one request to a ScopeCache server. More would save requests, and cost memory and the
+/// progress that an interruption loses.
+const RECTS_PER_REQUEST: usize = 8;
+
+/// Flights that may be overtaken before a download gives up.
+const MOST_SETBACKS: u8 = 8;
+
+/// A download under way. Only its progress is saved.
+#[derive(Debug, Default)]
+pub(super) struct Download {
+    /// The steps that were done when its flight was launched.
+    launched_at: u32,
+    /// For the step that is under way, if it is one of values.
+    coverage: Option<(u32, Coverage)>,
+    setbacks: u8,
+    problem: Option<Problem>,
+}
+
+impl Cache {
+    /// Adds a pack of these collections and keys in `area`, to [`download`](Self::download). It replaces one
+    /// of that name, unless the two are alike: then what was downloaded stays.
+    pub fn keep(
+        &mut self,
+        name: &str,
+        area: &Area,
+        collections: &[&str],
+        keys: &[&str],
+        now: Now,
+    ) -> Result<()> {
+        let _span = tracing::debug_span!("keep").entered();
+        check_name("pack name", name)?;
+        let layers = self.layers_for_pack(collections, keys)?;
+        let (rects, bounds) = cover(area)?;
+        let waypoints = match area {
+            Area::Corridor { route, .. } if !keys.is_empty() => route.clone(),
+            _ => Vec::new(),
+        };
+        let plan = Arc::new(Plan { rects, waypoints });
+        self.set_time(now);
+        match self.knowledge.pack_named(name).cloned() {
+            Some(old) => {
+                self.downloads.entry(old.number).and_modify(|download| download.problem = None);
+                let same_layers =
+                    old.layers.iter().map(|layer| layer.in_pack(None)).eq(layers.iter().cloned());
+                if same_layers && self.knowledge.plan(old.number).is_some_and(|old| old == plan) {
+                    return Ok(());
+                }
+                self.stop_download(old.number);
+                self.knowledge.release_pack(old.number);
+            }
+            None if self.knowledge.state.packs.len() >= limits::PACKS => {
+                return Err(Error::argument(
+                    "pack",
+                    format!("would be one more than the limit of {}", limits::PACKS),
+                ));
+            }
+            None => {}
+        }
+        let number = self.knowledge.add_pack(name, &layers, bounds, plan);
+        self.stop_download(number);
+        self.knowledge.settle(&[]);
+        Ok(())
+    }
+
+    fn layers_for_pack(&self, collections: &[&str], keys: &[&str]) -> Result<Vec<Layer>> {
+        if !(1..=limits::PACK_NAMES).contains(&(collections.len() + keys.len())) {
+            return Err(Error::argument(
+                "pack",
+                format!("must have between 1 and {} collections and keys", limits::PACK_NAMES),
+            ));
+        }
+        let mut layers = Vec::new();
+        for (kind, argument, names) in
+            [(Kind::Places, "collection", collections), (Kind::Values, "key", keys)]
+        {
+            for name in names {
+                let backend = self.backend_of(check_name(argument, name)?);
+                if !self.knowledge.options.backends[backend].allows_prefetch {
+                    return Err(Error::argument(
+                        argument,
+                        format!("{name:?} is from a backend that allows no prefetch"),
+                    ));
+                }
+                let layer = Layer::new(kind, self.links[backend].name.clone(), (*name).into());
+                if !layers.contains(&layer) {
+                    layers.push(layer);
+                }
+            }
+        }
+        Ok(layers)
+    }
+
+    /// The next step in downloading the pack `name`. Its progress is saved, so it can go on after a restart.
+    pub fn download(&mut self, name: &str, now: Now) -> Result<PackStep> {
+        let _span = tracing::debug_span!("download").entered();
+        self.set_time(now);
+        self.knowledge.check_packs();
+        self.tend_flights();
+        let number = self.number_of(name)?;
+        let need = self.need_of_pack(number);
+        self.knowledge.tidy();
+        let unknown = || Error::UnknownPack(name.into());
+        let pack = self.knowledge.describe_pack(self.knowledge.pack_named(name).ok_or_else(unknown)?);
+        Ok(match need {
+            Ok(Some(Need::Send(request))) => PackStep::Fetch { pack, request },
+            Ok(Some(Need::Await(request))) => PackStep::Wait { pack, request },
+            ended => {
+                self.downloads.remove(&number);
+                PackStep::Done(Pack { problem: ended.err(), ..pack })
+            }
+        })
+    }
+
+    /// Has the next [`download`](Self::download) fetch all of the pack again. It answers queries meanwhile.
+    pub fn refresh(&mut self, name: &str, now: Now) -> Result<()> {
+        let number = self.number_of(name)?;
+        self.set_time(now);
+        self.stop_download(number);
+        self.knowledge.pack(number).into_iter().for_each(|pack| pack.done = 0);
+        self.knowledge.settle(&[]);
+        Ok(())
+    }
+
+    /// Deletes the pack `name`, if there is one. A large one goes a step now, and a step with each later miss
+    /// and call of [`chores`](Self::chores).
+    pub fn release(&mut self, name: &str, now: Now) {
+        self.set_time(now);
+        if let Ok(number) = self.number_of(name) {
+            self.stop_download(number);
+            self.knowledge.release_pack(number);
+            self.knowledge.settle(&[]);
+        }
+    }
+
+    /// The packs, by name.
+    pub fn packs(&mut self, now: Now) -> Vec<Pack> {
+        self.set_time(now);
+        self.knowledge.check_packs();
+        self.knowledge.describe_packs()
+    }
+
+    fn number_of(&self, name: &str) -> Result<u32> {
+        self.knowledge.pack_named(name).map(|pack| pack.number).ok_or_else(|| Error::UnknownPack(name.into()))
+    }
+
+    /// A reply that is on its way must not be taken for one to a later download.
+    fn stop_download(&mut self, number: u32) {
+        self.downloads.remove(&number);
+        self.flights.values_mut().for_each(|flight| flight.outdated |= flight.owner == Owner::Pack(number));
+        self.tend_flights();
+    }
+
+    /// `None` once the pack is downloaded.
+    fn need_of_pack(&mut self, number: u32) -> Result<Option<Need>, Problem> {
+        let own = |flight: &Flight| flight.owner == Owner::Pack(number) && !flight.outdated;
+        if let Some((&id, _)) = self.flights.iter().find(|(_, flight)| own(flight)) {
+            return Ok(self.need(id));
+        }
+        self.downloads.entry(number).or_default().problem.take().map_or(Ok(()), Err)?;
+        let done_before = self.knowledge.pack(number).map(|pack| pack.done);
+        let questions = self.next_questions(number);
+        if self.knowledge.pack(number).map(|pack| pack.done) != done_before {
+            self.knowledge.settle(&[]);
+        }
+        let questions = questions?;
+        let Some(first) = questions.first() else { return Ok(None) };
+        self.obstacle_to(first).map_or(Ok(()), Err)?;
+        let (id, backend) = (FlightId(self.next_id()), first.backend);
+        self.downloads.entry(number).or_default().launched_at =
+            self.knowledge.pack(number).map_or(0, |pack| pack.done);
+        let asked = questions.into_iter().map(|question| (question, true)).collect();
+        Ok(self.launch(id, backend, Owner::Pack(number), asked).map(Need::Send))
+    }
+
+    /// The questions of the next flight, past any steps that need none.
+    fn next_questions(&mut self, number: u32) -> Result<Vec<Question>, Problem> {
+        let storage = |reason: &str| Problem::Storage(reason.into());
+        loop {
+            let Some(pack) = self.knowledge.pack(number).cloned() else { return Ok(Vec::new()) };
+            let Some((layer, index)) = pack.next_step() else { return Ok(Vec::new()) };
+            if self.knowledge.has_lost_file {
+                return Err(storage("the cache file cannot be used"));
+            }
+            let plan =
+                self.knowledge.plan(number).ok_or_else(|| storage("its area was lost, so keep it again"))?;
+            let backend =
+                self.links.iter().position(|link| link.name == layer.backend).ok_or(Problem::Offline)?;
+            let question = |topic| Question { backend, layer: layer.clone(), topic };
+            let download = self.downloads.entry(number).or_default();
+            let coverage = download.coverage.take().filter(|(step, _)| *step == pack.done);
+            let first_serial = if pack.done == 0 && coverage.is_none() {
+                self.knowledge.begin_download(number)
+            } else {
+                pack.first_serial
+            };
+            let rects = plan
+                .rects
+                .get(index..)
+                .filter(|rects| !rects.is_empty())
+                .ok_or_else(|| storage("its area was lost, so keep it again"))?;
+            if layer.kind == Kind::Places {
+                let rects = rects.iter().take(RECTS_PER_REQUEST.min(self.seats(backend)));
+                return Ok(rects
+                    .map(|rect| question(Topic::Places(Search::Inside(Bounds::of_rect(*rect, -5)))))
+                    .collect());
+            }
+            let mut coverage = coverage.map_or_else(
+                || Coverage::new(rects[0], &plan.waypoints, first_serial),
+                |(_, coverage)| coverage,
+            );
+            let serials =
+                std::mem::replace(&mut coverage.next_serial, self.knowledge.next_serial())..u64::MAX;
+            let values = self.knowledge.values_learned(layer, rects[0], serials);
+            coverage.take_away(values.into_iter().map(|(_, scope)| scope).collect());
+            match coverage.next().map_err(storage)? {
+                Some(position) => {
+                    self.downloads.entry(number).or_default().coverage = Some((pack.done, coverage));
+                    return Ok(vec![question(Topic::Value { position: Some(position), cell: None })]);
+                }
+                None => self.knowledge.advance_pack(number, 1, Expiry::NEVER),
+            }
+        }
+    }
+
+    /// Counts what a flight brought towards its pack. The values from `first_serial` on are the flight's.
+    pub(super) fn take_for_pack(
+        &mut self,
+        number: u32,
+        flight: &Flight,
+        arrival: &Arrival,
+        first_serial: u64,
+    ) -> Result<(), Failure> {
+        let (Some(download), Some(pack)) = (self.downloads.get_mut(&number), self.knowledge.pack(number))
+        else {
+            return Ok(());
+        };
+        let (is_places, is_current) =
+            (flight.questions[0].layer.kind == Kind::Places, pack.done == download.launched_at);
+        let steps = if is_places { flight.questions.len() } else { 0 };
+        if matches!(&flight.work, Work::Survey(survey) if !survey.is_storable()) {
+            download.problem = Some(Problem::Storage("its backend forbids storing, with no-store".into()));
+        } else if arrival.lesson == Lesson::Discarded || !is_current {
+            (download.setbacks, download.coverage) = (download.setbacks + 1, None);
+            download.problem = (download.setbacks >= MOST_SETBACKS)
+                .then(|| Problem::Reply("the data kept changing while it was fetched".into()));
+        } else if self.knowledge.packs_overflow() {
+            let budget_bytes = self.knowledge.options.pack_budget_bytes;
+            download.problem = Some(Problem::Storage(format!(
+                "the packs would take more than their budget of {budget_bytes} bytes"
+            )));
+            self.knowledge.retreat_pack(number, steps, first_serial);
+        } else if arrival
+            .verdicts
+            .iter()
+            .all(|(verdict, _)| matches!(verdict.status, Status::Complete | Status::Stale))
+        {
+            let expiry =
+                arrival.verdicts.iter().map(|(verdict, _)| verdict.expiry).fold(Expiry::NEVER, Ord::min);
+            self.knowledge.advance_pack(number, steps as u32, expiry);
+        } else {
+            return Err(Failure::unusable("it does not cover what was asked"));
+        }
+        Ok(())
+    }
+}
