@@ -12,11 +12,14 @@ struct MapPainter {
     let camera: Camera
     let scene: GuideScene
     let choices: Choices
+    /// The area that is kept offline.
+    let kept: Bounds?
 
     func paint() {
         zones()
         grid()
         if choices.showCache { cache() }
+        if let kept { stroke(Path(camera.rect(kept)), Palette.good, width: 2, dash: [8, 6]) }
         stroke(path([scene.trail]), Palette.user.opacity(0.43), width: 3)
         searchArea()
         pins()

@@ -31,8 +31,11 @@ struct MapPane: View {
         ZStack {
             Palette.land
             if let camera = guide.viewfinder.camera {
-                MapCanvas(camera: camera, scene: guide.scene, choices: guide.choices)
-                    .animation(.easeOut(duration: 0.3), value: camera)
+                MapCanvas(
+                    camera: camera, scene: guide.scene, choices: guide.choices,
+                    kept: guide.offlineArea.pack?.bounds
+                )
+                .animation(.easeOut(duration: 0.3), value: camera)
             }
         }
     }
@@ -62,6 +65,7 @@ private struct MapCanvas: View, Animatable {
     var camera: Camera
     let scene: GuideScene
     let choices: Choices
+    let kept: Bounds?
 
     nonisolated var animatableData: AnimatablePair<AnimatablePair<Double, Double>, Double> {
         get {
@@ -80,7 +84,9 @@ private struct MapCanvas: View, Animatable {
             context.translateBy(x: size.width / 2, y: size.height / 2)
             let frame = CGRect(
                 x: -size.width / 2, y: -size.height / 2, width: size.width, height: size.height)
-            MapPainter(canvas: context, frame: frame, camera: camera, scene: scene, choices: choices).paint()
+            MapPainter(
+                canvas: context, frame: frame, camera: camera, scene: scene, choices: choices, kept: kept
+            ).paint()
         }
     }
 }

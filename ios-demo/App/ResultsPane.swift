@@ -23,6 +23,7 @@ struct ResultsPane: View {
                 Verdict(answer: answer).padding(.horizontal, 16).padding(.bottom, 4)
             }
             sights
+            OfflineBar(guide: guide)
             switches
         }
     }

@@ -1,4 +1,4 @@
-// The app's model, and its only user of the cache: choices come in and a scene goes out.
+// The app's model, which owns the cache: choices come in and a scene goes out.
 
 import Foundation
 import Observation
@@ -25,6 +25,7 @@ final class Guide {
     var isOnScreen = true
     private(set) var scene = GuideScene()
     private(set) var viewfinder = Viewfinder()
+    let offlineArea = OfflineArea()
     private var fix: Fix?
 
     private let settingsFile: URL
@@ -60,6 +61,11 @@ final class Guide {
     func liftFinger() {
         viewfinder.isTouched = false
         frame(always: true)
+    }
+
+    func keepArea() {
+        guard let position = scene.position, let category = choices.category else { return }
+        offlineArea.keep(category, around: position)
     }
 
     // MARK: What the app does
@@ -106,16 +112,17 @@ final class Guide {
             await self.move($0)
         }
         async let watching: Void = follow {
-            self.query?.question
-        } with: { _ in
-            try? await self.watch(cache)
+            Wish(self.choices)
+        } with: {
+            try? await self.watch(cache, for: $0)
         }
         async let surveying: Void = follow {
             Survey(self.viewfinder, self.scene)
         } with: {
             try? await self.survey(cache, area: $0.area)
         }
-        _ = await (feeding, browsing, moving, watching, surveying)
+        async let keeping: Void = offlineArea.serve(cache)
+        _ = await (feeding, browsing, moving, watching, surveying, keeping)
     }
 
     /// One loop for both inputs, so that a fix never overtakes the offline switch.
@@ -132,16 +139,8 @@ final class Guide {
         }
     }
 
-    private var query: Query<[Place<Data>]>? {
-        guard let category = choices.category else { return nil }
-        return switch choices.search {
-        case .nearest: .nearest(category, count: choices.count)
-        case .within: .within(category, meters: choices.meters)
-        }
-    }
-
-    private func watch(_ cache: LocationCache) async throws {
-        guard let sights = query?.decode({ Sight($0) }) else { return }
+    private func watch(_ cache: LocationCache, for wish: Wish?) async throws {
+        guard let sights = wish?.query.decode({ Sight($0) }) else { return }
         let zone = Query.value(Zone.key).decode { Zone($0) }
         for try await answers in cache.watch([sights, zone], everyFix: true) {
             (scene.sights, scene.zone) = try (answers[sights], answers[zone])
@@ -189,6 +188,7 @@ final class Guide {
                 guard fetched.dataset != scene.catalogue?.dataset else { return }
                 // The cache learns of other data only when it misses, and it may know a small category whole.
                 try await cache.clear()
+                offlineArea.forget()
                 adopt(fetched)
                 return await saveSettings()
             }

@@ -32,7 +32,7 @@ struct Outline {
     let rings: [[Position]]
 
     init?(_ value: CachedValue) {
-        guard value.key == Zone.key, let payload = value.payload, case .polygon(let parts) = value.scope
+        guard value.key == Zone.key, let payload = value.payload, let parts = value.scope?.parts
         else {
             return nil
         }

@@ -53,6 +53,19 @@ enum Wording {
         }
     }
 
+    static func pack(_ pack: Pack, isDownloading: Bool) -> String {
+        let percent = "\(Int(pack.progress * 100))%"
+        if isDownloading { return "Downloading, \(percent)" }
+        if let problem = pack.problem { return "Stopped at \(percent): \(problem.message)" }
+        let kept =
+            "Kept offline: \(category(pack.collections.joined())), \((pack.size.bytes + 1023) / 1024) KiB"
+        return switch pack.status {
+        case .complete: kept
+        case .stale: "\(kept) (stale)"
+        case .partial, .unknown: "Paused at \(percent)"
+        }
+    }
+
     static func trouble(_ trouble: Trouble, server: String?) -> String {
         switch trouble {
         case .noServer: "No ScopeCache server answers at \(server ?? ""). Start one, or change the address."

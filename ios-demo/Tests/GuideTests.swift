@@ -28,6 +28,10 @@ private final class Phone {
 
     var scene: GuideScene { guide.scene }
 
+    var offlineText: String {
+        guide.offlineArea.pack.map { Wording.pack($0, isDownloading: guide.offlineArea.isDownloading) } ?? ""
+    }
+
     func quit() async {
         running.cancel()
         await running.value
@@ -136,6 +140,62 @@ final class GuideTests: XCTestCase, @unchecked Sendable {
         phone.guide.choices.offline = false
         try await phone.showsTheTruth()
         XCTAssertEqual(Wording.zone(phone.scene.zone), "Outside every zone")
+    }
+
+    @MainActor
+    func testAKeptAreaAnswersOfflineAfterARestartUntilItIsReleased() async throws {
+        let server = try sandbox.serveTown()
+        let first = try launch(server: server.url.absoluteString)
+        try await first.showsTheTruth()
+        first.guide.keepArea()
+        try await eventually { first.offlineText.hasPrefix("Kept offline: Cafe, ") }
+        await first.quit()
+        try await server.stop()
+
+        let second = try launch(server: nil)
+        try await second.showsTheTruth()
+        try await eventually { second.offlineText.hasPrefix("Kept offline: Cafe, ") }
+        try second.drag(to: Town.east)
+        try await second.showsTheTruth()
+        XCTAssertEqual(second.scene.requests, 0)
+
+        second.guide.offlineArea.release()
+        try await eventually {
+            second.guide.offlineArea.pack == nil && second.scene.sights?.status == .partial
+        }
+    }
+
+    @MainActor
+    func testADownloadShowsProgressAndCanBeCancelledAndResumed() async throws {
+        let phone = try await launchInTown()
+        let area = phone.guide.offlineArea
+        // Cancels as soon as there is progress to show, before the download can take another step.
+        let cancelling = Task {
+            await follow {
+                (area.pack?.progress ?? 0) > 0
+            } with: {
+                if $0 { area.cancel() }
+            }
+        }
+        defer { cancelling.cancel() }
+        phone.guide.keepArea()
+        XCTAssertTrue(area.isDownloading)
+        try await eventually { phone.offlineText.hasPrefix("Paused at ") }
+        XCTAssertTrue((0.01..<1).contains(try XCTUnwrap(area.pack).progress))
+
+        area.resume()
+        XCTAssertTrue(phone.offlineText.hasPrefix("Downloading, "))
+        try await eventually { area.pack?.status == .complete && !area.isDownloading }
+    }
+
+    @MainActor
+    func testADownloadThatCannotGoOnSaysWhy() async throws {
+        let phone = try await launchInTown()
+        phone.guide.choices.offline = true
+        try phone.drag(to: Town.outskirts)
+        try await eventually { phone.scene.sights?.status == .partial }
+        phone.guide.keepArea()
+        try await eventually { phone.offlineText == "Stopped at 0%: offline" }
     }
 
     @MainActor

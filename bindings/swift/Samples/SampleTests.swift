@@ -21,8 +21,8 @@ final class SampleTests: XCTestCase {
         try await sandbox.clean()
     }
 
-    private func samples() throws -> Samples {
-        Samples(server: try sandbox.serve(["--sample"]).url) { [printed] line in
+    private func samples(server: URL? = nil) throws -> Samples {
+        Samples(server: try server ?? sandbox.serve(["--sample"]).url) { [printed] line in
             printed.change { $0.append(line) }
         }
     }
@@ -60,6 +60,31 @@ final class SampleTests: XCTestCase {
         XCTAssertEqual(forecast.content, Data("rain".utf8))
     }
 
+    func testTheBackendSamplesGiveExactAnswers() async throws {
+        let samples = try samples(server: sandbox.standIn { Town.ogcFeatures($0) }.url)
+        for open in [samples.ogcFeatures, { try await samples.ownPlacesApi(AppClient()) }] {
+            let cache = try await open()
+            let answer = try await cache.nearest("cafe", count: 5, at: Town.centre)
+            await cache.close()
+            XCTAssertEqual(answer.source, .network)
+            XCTAssertEqual(answer.content.map(\.id), Town.nearest("cafe", count: 5, at: Town.centre))
+        }
+
+        let forecast = try await samples.ownValuesApi(AppClient()).value("forecast", at: Town.centre)
+        XCTAssertEqual(forecast.content, Data("rain".utf8))
+    }
+
+    func testTheOtherSamplesCatchAnErrorAndKeepAPack() async throws {
+        let samples = try samples()
+        let cache = try await LocationCache.open(server: samples.server)
+        try await samples.catching(cache)
+        try await samples.keeping(cache, [45.0, 45.005].map { Position(latitude: $0, longitude: -30) })
+        await cache.close()
+
+        XCTAssertEqual(printed.value.prefix(2), ["waiting for a fix", "0%"])
+        XCTAssertEqual(printed.value.last, "100%")
+    }
+
     func testEverySwiftBlockInTheDocumentsIsCompiledHere() throws {
         let folder = URL(fileURLWithPath: #filePath).deletingLastPathComponent()
         func read(_ path: String) throws -> String {
@@ -71,7 +96,7 @@ final class SampleTests: XCTestCase {
         let documents = try read("../../../docs/ios.md") + read("../../../README.md")
         let blocks = documents.components(separatedBy: "```swift").dropFirst()
 
-        XCTAssertGreaterThanOrEqual(blocks.count, 5)
+        XCTAssertGreaterThanOrEqual(blocks.count, 10)
         for block in blocks.map({ $0.components(separatedBy: "```")[0] }) {
             let code = block.replacingOccurrences(of: "\nimport ScopeCache\n", with: "")
             XCTAssertTrue(compiled.contains(code), "not in Samples.swift:\(code)")

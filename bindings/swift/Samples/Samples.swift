@@ -57,6 +57,48 @@ struct Samples {
         return cache
     }
 
+    func catching(_ cache: LocationCache) async throws {
+        do {
+            _ = try await cache.nearest("cafe", count: 5)
+        } catch let error as ScopeCacheError where error.kind == .noLocation {
+            print("waiting for a fix")
+        }
+    }
+
+    func ogcFeatures() async throws -> LocationCache {
+        let backend = Backend(api: .ogcFeatures(server), aliases: ["cafe": "places?category=cafe"])
+        let cache = try await LocationCache.open(backend: backend)
+        return cache
+    }
+
+    func ownPlacesApi(_ client: AppClient) async throws -> LocationCache {
+        let shops = Api.appBox { request in
+            let page = try await client.shops(in: request.bounds)
+            let places = page.shops.map { Place(id: $0.id, position: $0.position, payload: $0.name) }
+            return PlacesReply(places: places, cutOff: page.hasMore)
+        }
+        let cache = try await LocationCache.open(backend: Backend(api: shops))
+        return cache
+    }
+
+    func ownValuesApi(_ client: AppClient) async throws -> LocationCache {
+        let forecasts = Api.appValues { request in
+            guard let position = request.position else { return .ofStatus(400) }
+            let forecast = try await client.forecast(at: position)
+            return ValueReply(payload: Data(forecast.text.utf8), scope: .geoJson(forecast.area))
+        }
+        let weather = Backend(api: forecasts, name: "weather", serves: ["forecast"], validFor: .seconds(900))
+        let cache = try await LocationCache.open(server: server, options: Options(backends: [weather]))
+        return cache
+    }
+
+    func keeping(_ cache: LocationCache, _ route: [Position]) async throws {
+        let area = Area.corridor(route: route, meters: 500)
+        for try await pack in cache.keep("trip", area: area, collections: ["cafe"], keys: ["zone"]) {
+            print(pack.problem?.message ?? "\(Int(pack.progress * 100))%")
+        }
+    }
+
     func ownValues(_ cache: LocationCache, _ forecast: Data) async throws {
         let area = Scope.circle(centre: Position(latitude: 45.0, longitude: -30.0), radiusMeters: 2000)
         try await cache.put("forecast", payload: forecast, scope: area, validFor: .seconds(3600))

@@ -252,7 +252,7 @@ typedef void (*UniffiCallbackInterfaceFfiListenerMethod0)(uint64_t, RustBuffer, 
 #endif
 #ifndef UNIFFI_FFIDEF_CALLBACK_INTERFACE_FFI_LISTENER_METHOD1
 #define UNIFFI_FFIDEF_CALLBACK_INTERFACE_FFI_LISTENER_METHOD1
-typedef void (*UniffiCallbackInterfaceFfiListenerMethod1)(uint64_t, RustBuffer, RustBuffer, void* _Nonnull, 
+typedef void (*UniffiCallbackInterfaceFfiListenerMethod1)(uint64_t, RustBuffer, RustBuffer, RustBuffer, void* _Nonnull, 
         RustCallStatus *_Nonnull uniffiCallStatus
     );
 
@@ -380,6 +380,31 @@ void uniffi_scopecache_ffi_fn_method_fficache_update(uint64_t ptr, RustBuffer fi
 #ifndef UNIFFI_FFIDEF_UNIFFI_SCOPECACHE_FFI_FN_METHOD_FFICACHE_WATCH
 #define UNIFFI_FFIDEF_UNIFFI_SCOPECACHE_FFI_FN_METHOD_FFICACHE_WATCH
 uint64_t uniffi_scopecache_ffi_fn_method_fficache_watch(uint64_t ptr, RustBuffer queries, RustBuffer mode, int8_t every_fix, RustBuffer now, RustCallStatus *_Nonnull out_status
+);
+#endif
+#ifndef UNIFFI_FFIDEF_UNIFFI_SCOPECACHE_FFI_FN_METHOD_FFICACHE_DOWNLOAD
+#define UNIFFI_FFIDEF_UNIFFI_SCOPECACHE_FFI_FN_METHOD_FFICACHE_DOWNLOAD
+RustBuffer uniffi_scopecache_ffi_fn_method_fficache_download(uint64_t ptr, RustBuffer name, RustBuffer now, RustCallStatus *_Nonnull out_status
+);
+#endif
+#ifndef UNIFFI_FFIDEF_UNIFFI_SCOPECACHE_FFI_FN_METHOD_FFICACHE_KEEP
+#define UNIFFI_FFIDEF_UNIFFI_SCOPECACHE_FFI_FN_METHOD_FFICACHE_KEEP
+void uniffi_scopecache_ffi_fn_method_fficache_keep(uint64_t ptr, RustBuffer name, RustBuffer area, RustBuffer collections, RustBuffer keys, RustBuffer now, RustCallStatus *_Nonnull out_status
+);
+#endif
+#ifndef UNIFFI_FFIDEF_UNIFFI_SCOPECACHE_FFI_FN_METHOD_FFICACHE_PACKS
+#define UNIFFI_FFIDEF_UNIFFI_SCOPECACHE_FFI_FN_METHOD_FFICACHE_PACKS
+RustBuffer uniffi_scopecache_ffi_fn_method_fficache_packs(uint64_t ptr, RustBuffer now, RustCallStatus *_Nonnull out_status
+);
+#endif
+#ifndef UNIFFI_FFIDEF_UNIFFI_SCOPECACHE_FFI_FN_METHOD_FFICACHE_REFRESH
+#define UNIFFI_FFIDEF_UNIFFI_SCOPECACHE_FFI_FN_METHOD_FFICACHE_REFRESH
+void uniffi_scopecache_ffi_fn_method_fficache_refresh(uint64_t ptr, RustBuffer name, RustBuffer now, RustCallStatus *_Nonnull out_status
+);
+#endif
+#ifndef UNIFFI_FFIDEF_UNIFFI_SCOPECACHE_FFI_FN_METHOD_FFICACHE_RELEASE
+#define UNIFFI_FFIDEF_UNIFFI_SCOPECACHE_FFI_FN_METHOD_FFICACHE_RELEASE
+void uniffi_scopecache_ffi_fn_method_fficache_release(uint64_t ptr, RustBuffer name, RustBuffer now, RustCallStatus *_Nonnull out_status
 );
 #endif
 #ifndef UNIFFI_FFIDEF_UNIFFI_SCOPECACHE_FFI_FN_INIT_CALLBACK_VTABLE_FFILISTENER
@@ -775,6 +800,36 @@ uint16_t uniffi_scopecache_ffi_checksum_method_fficache_update(void
 #ifndef UNIFFI_FFIDEF_UNIFFI_SCOPECACHE_FFI_CHECKSUM_METHOD_FFICACHE_WATCH
 #define UNIFFI_FFIDEF_UNIFFI_SCOPECACHE_FFI_CHECKSUM_METHOD_FFICACHE_WATCH
 uint16_t uniffi_scopecache_ffi_checksum_method_fficache_watch(void
+    
+);
+#endif
+#ifndef UNIFFI_FFIDEF_UNIFFI_SCOPECACHE_FFI_CHECKSUM_METHOD_FFICACHE_DOWNLOAD
+#define UNIFFI_FFIDEF_UNIFFI_SCOPECACHE_FFI_CHECKSUM_METHOD_FFICACHE_DOWNLOAD
+uint16_t uniffi_scopecache_ffi_checksum_method_fficache_download(void
+    
+);
+#endif
+#ifndef UNIFFI_FFIDEF_UNIFFI_SCOPECACHE_FFI_CHECKSUM_METHOD_FFICACHE_KEEP
+#define UNIFFI_FFIDEF_UNIFFI_SCOPECACHE_FFI_CHECKSUM_METHOD_FFICACHE_KEEP
+uint16_t uniffi_scopecache_ffi_checksum_method_fficache_keep(void
+    
+);
+#endif
+#ifndef UNIFFI_FFIDEF_UNIFFI_SCOPECACHE_FFI_CHECKSUM_METHOD_FFICACHE_PACKS
+#define UNIFFI_FFIDEF_UNIFFI_SCOPECACHE_FFI_CHECKSUM_METHOD_FFICACHE_PACKS
+uint16_t uniffi_scopecache_ffi_checksum_method_fficache_packs(void
+    
+);
+#endif
+#ifndef UNIFFI_FFIDEF_UNIFFI_SCOPECACHE_FFI_CHECKSUM_METHOD_FFICACHE_REFRESH
+#define UNIFFI_FFIDEF_UNIFFI_SCOPECACHE_FFI_CHECKSUM_METHOD_FFICACHE_REFRESH
+uint16_t uniffi_scopecache_ffi_checksum_method_fficache_refresh(void
+    
+);
+#endif
+#ifndef UNIFFI_FFIDEF_UNIFFI_SCOPECACHE_FFI_CHECKSUM_METHOD_FFICACHE_RELEASE
+#define UNIFFI_FFIDEF_UNIFFI_SCOPECACHE_FFI_CHECKSUM_METHOD_FFICACHE_RELEASE
+uint16_t uniffi_scopecache_ffi_checksum_method_fficache_release(void
     
 );
 #endif

@@ -753,6 +753,31 @@ public protocol FfiCacheProtocol: AnyObject, Sendable {
      */
     func watch(queries: [FfiQuery], mode: FfiReadMode, everyFix: Bool, now: FfiNow) throws  -> UInt64
     
+    /**
+     * The next step in downloading a pack. To cancel, stop asking; to resume, ask again.
+     */
+    func download(name: String, now: FfiNow) throws  -> FfiPackStep
+    
+    /**
+     * Adds a pack to download. It replaces one of that name, unless the two are alike.
+     */
+    func keep(name: String, area: FfiArea, collections: [String], keys: [String], now: FfiNow) throws 
+    
+    /**
+     * The packs, by name.
+     */
+    func packs(now: FfiNow) throws  -> [FfiPack]
+    
+    /**
+     * Has the next download fetch all of a pack again.
+     */
+    func refresh(name: String, now: FfiNow) throws 
+    
+    /**
+     * Deletes a pack, if there is one of that name.
+     */
+    func release(name: String, now: FfiNow) throws 
+    
 }
 /**
  * A cache. Any thread may call it, and any call may touch the disk.
@@ -1098,6 +1123,75 @@ open func watch(queries: [FfiQuery], mode: FfiReadMode, everyFix: Bool, now: Ffi
 })
 }
     
+    /**
+     * The next step in downloading a pack. To cancel, stop asking; to resume, ask again.
+     */
+open func download(name: String, now: FfiNow)throws  -> FfiPackStep  {
+    return try  FfiConverterTypeFfiPackStep_lift(try rustCallWithError(FfiConverterTypeFfiError_lift) {
+        uniffiCallStatus in
+    uniffi_scopecache_ffi_fn_method_fficache_download(
+            self.uniffiCloneHandle(),
+        FfiConverterString.lower(name),
+        FfiConverterTypeFfiNow_lower(now),uniffiCallStatus
+    )
+})
+}
+    
+    /**
+     * Adds a pack to download. It replaces one of that name, unless the two are alike.
+     */
+open func keep(name: String, area: FfiArea, collections: [String], keys: [String], now: FfiNow)throws   {try rustCallWithError(FfiConverterTypeFfiError_lift) {
+        uniffiCallStatus in
+    uniffi_scopecache_ffi_fn_method_fficache_keep(
+            self.uniffiCloneHandle(),
+        FfiConverterString.lower(name),
+        FfiConverterTypeFfiArea_lower(area),
+        FfiConverterSequenceString.lower(collections),
+        FfiConverterSequenceString.lower(keys),
+        FfiConverterTypeFfiNow_lower(now),uniffiCallStatus
+    )
+}
+}
+    
+    /**
+     * The packs, by name.
+     */
+open func packs(now: FfiNow)throws  -> [FfiPack]  {
+    return try  FfiConverterSequenceTypeFfiPack.lift(try rustCallWithError(FfiConverterTypeFfiError_lift) {
+        uniffiCallStatus in
+    uniffi_scopecache_ffi_fn_method_fficache_packs(
+            self.uniffiCloneHandle(),
+        FfiConverterTypeFfiNow_lower(now),uniffiCallStatus
+    )
+})
+}
+    
+    /**
+     * Has the next download fetch all of a pack again.
+     */
+open func refresh(name: String, now: FfiNow)throws   {try rustCallWithError(FfiConverterTypeFfiError_lift) {
+        uniffiCallStatus in
+    uniffi_scopecache_ffi_fn_method_fficache_refresh(
+            self.uniffiCloneHandle(),
+        FfiConverterString.lower(name),
+        FfiConverterTypeFfiNow_lower(now),uniffiCallStatus
+    )
+}
+}
+    
+    /**
+     * Deletes a pack, if there is one of that name.
+     */
+open func release(name: String, now: FfiNow)throws   {try rustCallWithError(FfiConverterTypeFfiError_lift) {
+        uniffiCallStatus in
+    uniffi_scopecache_ffi_fn_method_fficache_release(
+            self.uniffiCloneHandle(),
+        FfiConverterString.lower(name),
+        FfiConverterTypeFfiNow_lower(now),uniffiCallStatus
+    )
+}
+}
+    
 
     
 }
@@ -1353,13 +1447,33 @@ public struct FfiBackend: Equatable, Hashable {
      */
     public let name: String
     /**
-     * The base URL. Without one the backend is offline.
+     * What it speaks.
+     */
+    public let api: FfiApi
+    /**
+     * The base URL. The app's own API needs none; any other is offline without one.
      */
     public let url: String?
     /**
      * The collections and keys that go to it.
      */
     public let serves: [String]
+    /**
+     * What it calls a collection or key.
+     */
+    public let aliases: [String: String]
+    /**
+     * How long a reply holds if its headers do not say; none for ever.
+     */
+    public let validForMs: Int64?
+    /**
+     * The longest that anything from it may be stored.
+     */
+    public let retentionMs: Int64?
+    /**
+     * Whether more may be fetched than a query needs.
+     */
+    public let allowsPrefetch: Bool
 
     // Default memberwise initializers are never public by default, so we
     // declare one manually.
@@ -1368,14 +1482,34 @@ public struct FfiBackend: Equatable, Hashable {
          * Knowledge belongs to the name, so the URL may change between runs.
          */name: String, 
         /**
-         * The base URL. Without one the backend is offline.
+         * What it speaks.
+         */api: FfiApi, 
+        /**
+         * The base URL. The app's own API needs none; any other is offline without one.
          */url: String?, 
         /**
          * The collections and keys that go to it.
-         */serves: [String]) {
+         */serves: [String], 
+        /**
+         * What it calls a collection or key.
+         */aliases: [String: String], 
+        /**
+         * How long a reply holds if its headers do not say; none for ever.
+         */validForMs: Int64?, 
+        /**
+         * The longest that anything from it may be stored.
+         */retentionMs: Int64?, 
+        /**
+         * Whether more may be fetched than a query needs.
+         */allowsPrefetch: Bool) {
         self.name = name
+        self.api = api
         self.url = url
         self.serves = serves
+        self.aliases = aliases
+        self.validForMs = validForMs
+        self.retentionMs = retentionMs
+        self.allowsPrefetch = allowsPrefetch
     }
 
     
@@ -1395,15 +1529,25 @@ public struct FfiConverterTypeFfiBackend: FfiConverterRustBuffer {
         return
             try FfiBackend(
                 name: FfiConverterString.read(from: &buf), 
+                api: FfiConverterTypeFfiApi.read(from: &buf), 
                 url: FfiConverterOptionString.read(from: &buf), 
-                serves: FfiConverterSequenceString.read(from: &buf)
+                serves: FfiConverterSequenceString.read(from: &buf), 
+                aliases: FfiConverterDictionaryStringString.read(from: &buf), 
+                validForMs: FfiConverterOptionInt64.read(from: &buf), 
+                retentionMs: FfiConverterOptionInt64.read(from: &buf), 
+                allowsPrefetch: FfiConverterBool.read(from: &buf)
         )
     }
 
     public static func write(_ value: FfiBackend, into buf: inout [UInt8]) {
         FfiConverterString.write(value.name, into: &buf)
+        FfiConverterTypeFfiApi.write(value.api, into: &buf)
         FfiConverterOptionString.write(value.url, into: &buf)
         FfiConverterSequenceString.write(value.serves, into: &buf)
+        FfiConverterDictionaryStringString.write(value.aliases, into: &buf)
+        FfiConverterOptionInt64.write(value.validForMs, into: &buf)
+        FfiConverterOptionInt64.write(value.retentionMs, into: &buf)
+        FfiConverterBool.write(value.allowsPrefetch, into: &buf)
     }
 }
 
@@ -2218,17 +2362,17 @@ public func FfiConverterTypeFfiNow_lift(_ buf: RustBuffer) throws -> FfiNow {
  */
 public struct FfiOptions: Equatable, Hashable {
     /**
-     * The URL of the backend that serves whatever no other lists. Without one, that backend is offline.
-     */
-    public let server: String?
-    /**
-     * Other backends.
+     * Where misses go. The first serves whatever no other lists.
      */
     public let backends: [FfiBackend]
     /**
      * The room for values, places and regions together.
      */
     public let budgetBytes: Int64
+    /**
+     * The room for all packs together, on top of the budget.
+     */
+    public let packBudgetBytes: Int64
     /**
      * How much of the file may be held in memory between calls.
      */
@@ -2258,14 +2402,14 @@ public struct FfiOptions: Equatable, Hashable {
     // declare one manually.
     public init(
         /**
-         * The URL of the backend that serves whatever no other lists. Without one, that backend is offline.
-         */server: String?, 
-        /**
-         * Other backends.
+         * Where misses go. The first serves whatever no other lists.
          */backends: [FfiBackend], 
         /**
          * The room for values, places and regions together.
          */budgetBytes: Int64, 
+        /**
+         * The room for all packs together, on top of the budget.
+         */packBudgetBytes: Int64, 
         /**
          * How much of the file may be held in memory between calls.
          */memoryBytes: Int64, 
@@ -2284,9 +2428,9 @@ public struct FfiOptions: Equatable, Hashable {
         /**
          * Whether answers are stale after a gap in reports, until one is heard.
          */strict: Bool) {
-        self.server = server
         self.backends = backends
         self.budgetBytes = budgetBytes
+        self.packBudgetBytes = packBudgetBytes
         self.memoryBytes = memoryBytes
         self.policy = policy
         self.scopeStorage = scopeStorage
@@ -2311,9 +2455,9 @@ public struct FfiConverterTypeFfiOptions: FfiConverterRustBuffer {
     public static func read(from buf: inout (data: Data, offset: Data.Index)) throws -> FfiOptions {
         return
             try FfiOptions(
-                server: FfiConverterOptionString.read(from: &buf), 
                 backends: FfiConverterSequenceTypeFfiBackend.read(from: &buf), 
                 budgetBytes: FfiConverterInt64.read(from: &buf), 
+                packBudgetBytes: FfiConverterInt64.read(from: &buf), 
                 memoryBytes: FfiConverterInt64.read(from: &buf), 
                 policy: FfiConverterTypeFfiPolicy.read(from: &buf), 
                 scopeStorage: FfiConverterTypeFfiScopeStorage.read(from: &buf), 
@@ -2324,9 +2468,9 @@ public struct FfiConverterTypeFfiOptions: FfiConverterRustBuffer {
     }
 
     public static func write(_ value: FfiOptions, into buf: inout [UInt8]) {
-        FfiConverterOptionString.write(value.server, into: &buf)
         FfiConverterSequenceTypeFfiBackend.write(value.backends, into: &buf)
         FfiConverterInt64.write(value.budgetBytes, into: &buf)
+        FfiConverterInt64.write(value.packBudgetBytes, into: &buf)
         FfiConverterInt64.write(value.memoryBytes, into: &buf)
         FfiConverterTypeFfiPolicy.write(value.policy, into: &buf)
         FfiConverterTypeFfiScopeStorage.write(value.scopeStorage, into: &buf)
@@ -2349,6 +2493,145 @@ public func FfiConverterTypeFfiOptions_lift(_ buf: RustBuffer) throws -> FfiOpti
 #endif
 @Sendable public func FfiConverterTypeFfiOptions_lower(_ value: FfiOptions) -> RustBuffer {
     return FfiConverterTypeFfiOptions.lower(value)
+}
+
+
+/**
+ * A pack, and how far its download has come.
+ */
+public struct FfiPack: Equatable, Hashable {
+    /**
+     * The name that the app gave it.
+     */
+    public let name: String
+    /**
+     * The collections in it.
+     */
+    public let collections: [String]
+    /**
+     * The keys in it.
+     */
+    public let keys: [String]
+    /**
+     * A box round it.
+     */
+    public let bounds: FfiBounds
+    /**
+     * How much of it is there and in date.
+     */
+    public let status: FfiStatus
+    /**
+     * From 0 to 1, for the latest download or refresh.
+     */
+    public let progress: Double
+    /**
+     * What it takes of the packs' budget.
+     */
+    public let bytes: Int64
+    /**
+     * How long a complete pack stays so; none for ever. Zero for any other.
+     */
+    public let expiresInMs: Int64?
+    /**
+     * Why its download has just stopped short.
+     */
+    public let problem: FfiProblem?
+
+    // Default memberwise initializers are never public by default, so we
+    // declare one manually.
+    public init(
+        /**
+         * The name that the app gave it.
+         */name: String, 
+        /**
+         * The collections in it.
+         */collections: [String], 
+        /**
+         * The keys in it.
+         */keys: [String], 
+        /**
+         * A box round it.
+         */bounds: FfiBounds, 
+        /**
+         * How much of it is there and in date.
+         */status: FfiStatus, 
+        /**
+         * From 0 to 1, for the latest download or refresh.
+         */progress: Double, 
+        /**
+         * What it takes of the packs' budget.
+         */bytes: Int64, 
+        /**
+         * How long a complete pack stays so; none for ever. Zero for any other.
+         */expiresInMs: Int64?, 
+        /**
+         * Why its download has just stopped short.
+         */problem: FfiProblem?) {
+        self.name = name
+        self.collections = collections
+        self.keys = keys
+        self.bounds = bounds
+        self.status = status
+        self.progress = progress
+        self.bytes = bytes
+        self.expiresInMs = expiresInMs
+        self.problem = problem
+    }
+
+    
+
+    
+}
+
+#if compiler(>=6)
+extension FfiPack: Sendable {}
+#endif
+
+#if swift(>=5.8)
+@_documentation(visibility: private)
+#endif
+public struct FfiConverterTypeFfiPack: FfiConverterRustBuffer {
+    public static func read(from buf: inout (data: Data, offset: Data.Index)) throws -> FfiPack {
+        return
+            try FfiPack(
+                name: FfiConverterString.read(from: &buf), 
+                collections: FfiConverterSequenceString.read(from: &buf), 
+                keys: FfiConverterSequenceString.read(from: &buf), 
+                bounds: FfiConverterTypeFfiBounds.read(from: &buf), 
+                status: FfiConverterTypeFfiStatus.read(from: &buf), 
+                progress: FfiConverterDouble.read(from: &buf), 
+                bytes: FfiConverterInt64.read(from: &buf), 
+                expiresInMs: FfiConverterOptionInt64.read(from: &buf), 
+                problem: FfiConverterOptionTypeFfiProblem.read(from: &buf)
+        )
+    }
+
+    public static func write(_ value: FfiPack, into buf: inout [UInt8]) {
+        FfiConverterString.write(value.name, into: &buf)
+        FfiConverterSequenceString.write(value.collections, into: &buf)
+        FfiConverterSequenceString.write(value.keys, into: &buf)
+        FfiConverterTypeFfiBounds.write(value.bounds, into: &buf)
+        FfiConverterTypeFfiStatus.write(value.status, into: &buf)
+        FfiConverterDouble.write(value.progress, into: &buf)
+        FfiConverterInt64.write(value.bytes, into: &buf)
+        FfiConverterOptionInt64.write(value.expiresInMs, into: &buf)
+        FfiConverterOptionTypeFfiProblem.write(value.problem, into: &buf)
+    }
+}
+
+
+#if swift(>=5.8)
+@_documentation(visibility: private)
+#endif
+public func FfiConverterTypeFfiPack_lift(_ buf: RustBuffer) throws -> FfiPack {
+    return try FfiConverterTypeFfiPack.lift(buf)
+}
+
+#if swift(>=5.8)
+@_documentation(visibility: private)
+#endif
+@Sendable public func FfiConverterTypeFfiPack_lower(_ value: FfiPack) -> RustBuffer {
+    return FfiConverterTypeFfiPack.lower(value)
 }
 
 
@@ -2679,7 +2962,7 @@ public func FfiConverterTypeFfiQuery_lift(_ buf: RustBuffer) throws -> FfiQuery 
 
 
 /**
- * An HTTP request. It is safe to repeat.
+ * Something to fetch. It is safe to repeat.
  */
 public struct FfiRequest: Equatable, Hashable {
     /**
@@ -2687,29 +2970,13 @@ public struct FfiRequest: Equatable, Hashable {
      */
     public let id: UInt64
     /**
-     * The name of the backend, for choosing credentials.
+     * The name of the backend.
      */
     public let backend: String
     /**
-     * The HTTP method.
+     * What to fetch.
      */
-    public let method: String
-    /**
-     * The full URL.
-     */
-    public let url: String
-    /**
-     * The headers.
-     */
-    public let headers: [FfiHeader]
-    /**
-     * The body.
-     */
-    public let body: Data
-    /**
-     * Give up on a reply whose body is longer than this.
-     */
-    public let replyLimitBytes: Int64
+    public let fetch: FfiFetch
 
     // Default memberwise initializers are never public by default, so we
     // declare one manually.
@@ -2718,30 +2985,14 @@ public struct FfiRequest: Equatable, Hashable {
          * What to deliver the outcome under.
          */id: UInt64, 
         /**
-         * The name of the backend, for choosing credentials.
+         * The name of the backend.
          */backend: String, 
         /**
-         * The HTTP method.
-         */method: String, 
-        /**
-         * The full URL.
-         */url: String, 
-        /**
-         * The headers.
-         */headers: [FfiHeader], 
-        /**
-         * The body.
-         */body: Data, 
-        /**
-         * Give up on a reply whose body is longer than this.
-         */replyLimitBytes: Int64) {
+         * What to fetch.
+         */fetch: FfiFetch) {
         self.id = id
         self.backend = backend
-        self.method = method
-        self.url = url
-        self.headers = headers
-        self.body = body
-        self.replyLimitBytes = replyLimitBytes
+        self.fetch = fetch
     }
 
     
@@ -2762,22 +3013,14 @@ public struct FfiConverterTypeFfiRequest: FfiConverterRustBuffer {
             try FfiRequest(
                 id: FfiConverterUInt64.read(from: &buf), 
                 backend: FfiConverterString.read(from: &buf), 
-                method: FfiConverterString.read(from: &buf), 
-                url: FfiConverterString.read(from: &buf), 
-                headers: FfiConverterSequenceTypeFfiHeader.read(from: &buf), 
-                body: FfiConverterData.read(from: &buf), 
-                replyLimitBytes: FfiConverterInt64.read(from: &buf)
+                fetch: FfiConverterTypeFfiFetch.read(from: &buf)
         )
     }
 
     public static func write(_ value: FfiRequest, into buf: inout [UInt8]) {
         FfiConverterUInt64.write(value.id, into: &buf)
         FfiConverterString.write(value.backend, into: &buf)
-        FfiConverterString.write(value.method, into: &buf)
-        FfiConverterString.write(value.url, into: &buf)
-        FfiConverterSequenceTypeFfiHeader.write(value.headers, into: &buf)
-        FfiConverterData.write(value.body, into: &buf)
-        FfiConverterInt64.write(value.replyLimitBytes, into: &buf)
+        FfiConverterTypeFfiFetch.write(value.fetch, into: &buf)
     }
 }
 
@@ -2850,6 +3093,10 @@ public struct FfiStatistics: Equatable, Hashable {
      */
     public let budgetBytes: Int64
     /**
+     * What the packs take, on top of the budget.
+     */
+    public let packBytes: Int64
+    /**
      * An estimate of the memory that loaded blocks take.
      */
     public let memoryBytes: Int64
@@ -2898,6 +3145,9 @@ public struct FfiStatistics: Equatable, Hashable {
          * The budget.
          */budgetBytes: Int64, 
         /**
+         * What the packs take, on top of the budget.
+         */packBytes: Int64, 
+        /**
          * An estimate of the memory that loaded blocks take.
          */memoryBytes: Int64, 
         /**
@@ -2915,6 +3165,7 @@ public struct FfiStatistics: Equatable, Hashable {
         self.regions = regions
         self.usedBytes = usedBytes
         self.budgetBytes = budgetBytes
+        self.packBytes = packBytes
         self.memoryBytes = memoryBytes
         self.fileBytes = fileBytes
     }
@@ -2947,6 +3198,7 @@ public struct FfiConverterTypeFfiStatistics: FfiConverterRustBuffer {
                 regions: FfiConverterInt64.read(from: &buf), 
                 usedBytes: FfiConverterInt64.read(from: &buf), 
                 budgetBytes: FfiConverterInt64.read(from: &buf), 
+                packBytes: FfiConverterInt64.read(from: &buf), 
                 memoryBytes: FfiConverterInt64.read(from: &buf), 
                 fileBytes: FfiConverterOptionInt64.read(from: &buf)
         )
@@ -2965,6 +3217,7 @@ public struct FfiConverterTypeFfiStatistics: FfiConverterRustBuffer {
         FfiConverterInt64.write(value.regions, into: &buf)
         FfiConverterInt64.write(value.usedBytes, into: &buf)
         FfiConverterInt64.write(value.budgetBytes, into: &buf)
+        FfiConverterInt64.write(value.packBytes, into: &buf)
         FfiConverterInt64.write(value.memoryBytes, into: &buf)
         FfiConverterOptionInt64.write(value.fileBytes, into: &buf)
     }
@@ -2984,6 +3237,238 @@ public func FfiConverterTypeFfiStatistics_lift(_ buf: RustBuffer) throws -> FfiS
 @Sendable public func FfiConverterTypeFfiStatistics_lower(_ value: FfiStatistics) -> RustBuffer {
     return FfiConverterTypeFfiStatistics.lower(value)
 }
+
+
+/**
+ * What a backend speaks.
+ */
+
+public enum FfiApi: Equatable, Hashable {
+    
+    /**
+     * The ScopeCache protocol.
+     */
+    case scopeCache
+    /**
+     * OGC API Features.
+     */
+    case ogcFeatures
+    /**
+     * Overpass.
+     */
+    case overpass
+    /**
+     * The app's own API, which finds the places in a box.
+     */
+    case appBox
+    /**
+     * The app's own API, which finds the places within a distance.
+     */
+    case appCircle
+    /**
+     * The app's own API, which finds the nearest places.
+     */
+    case appNearest
+    /**
+     * The app's own API, which says what value applies.
+     */
+    case appValues
+
+
+
+
+
+}
+
+#if compiler(>=6)
+extension FfiApi: Sendable {}
+#endif
+
+#if swift(>=5.8)
+@_documentation(visibility: private)
+#endif
+public struct FfiConverterTypeFfiApi: FfiConverterRustBuffer {
+    typealias SwiftType = FfiApi
+
+    public static func read(from buf: inout (data: Data, offset: Data.Index)) throws -> FfiApi {
+        let variant: Int32 = try readInt(&buf)
+        switch variant {
+        
+        case 1: return .scopeCache
+        
+        case 2: return .ogcFeatures
+        
+        case 3: return .overpass
+        
+        case 4: return .appBox
+        
+        case 5: return .appCircle
+        
+        case 6: return .appNearest
+        
+        case 7: return .appValues
+        
+        default: throw UniffiInternalError.unexpectedEnumCase
+        }
+    }
+
+    public static func write(_ value: FfiApi, into buf: inout [UInt8]) {
+        switch value {
+        
+        
+        case .scopeCache:
+            writeInt(&buf, Int32(1))
+        
+        
+        case .ogcFeatures:
+            writeInt(&buf, Int32(2))
+        
+        
+        case .overpass:
+            writeInt(&buf, Int32(3))
+        
+        
+        case .appBox:
+            writeInt(&buf, Int32(4))
+        
+        
+        case .appCircle:
+            writeInt(&buf, Int32(5))
+        
+        
+        case .appNearest:
+            writeInt(&buf, Int32(6))
+        
+        
+        case .appValues:
+            writeInt(&buf, Int32(7))
+        
+        }
+    }
+}
+
+
+#if swift(>=5.8)
+@_documentation(visibility: private)
+#endif
+public func FfiConverterTypeFfiApi_lift(_ buf: RustBuffer) throws -> FfiApi {
+    return try FfiConverterTypeFfiApi.lift(buf)
+}
+
+#if swift(>=5.8)
+@_documentation(visibility: private)
+#endif
+@Sendable public func FfiConverterTypeFfiApi_lower(_ value: FfiApi) -> RustBuffer {
+    return FfiConverterTypeFfiApi.lower(value)
+}
+
+
+
+/**
+ * What a pack covers.
+ */
+
+public enum FfiArea: Equatable, Hashable {
+    
+    /**
+     * A box.
+     */
+    case box(
+        /**
+         * Its corners.
+         */bounds: FfiBounds
+    )
+    /**
+     * A polygon.
+     */
+    case polygon(
+        /**
+         * Each part is an outer ring followed by its holes.
+         */parts: [[[FfiPosition]]]
+    )
+    /**
+     * Everything near a route.
+     */
+    case corridor(
+        /**
+         * The route's positions, in order.
+         */route: [FfiPosition], 
+        /**
+         * How far the corridor reaches to each side, and past each end.
+         */meters: Double
+    )
+
+
+
+
+
+}
+
+#if compiler(>=6)
+extension FfiArea: Sendable {}
+#endif
+
+#if swift(>=5.8)
+@_documentation(visibility: private)
+#endif
+public struct FfiConverterTypeFfiArea: FfiConverterRustBuffer {
+    typealias SwiftType = FfiArea
+
+    public static func read(from buf: inout (data: Data, offset: Data.Index)) throws -> FfiArea {
+        let variant: Int32 = try readInt(&buf)
+        switch variant {
+        
+        case 1: return .box(bounds: try FfiConverterTypeFfiBounds.read(from: &buf)
+        )
+        
+        case 2: return .polygon(parts: try FfiConverterSequenceSequenceSequenceTypeFfiPosition.read(from: &buf)
+        )
+        
+        case 3: return .corridor(route: try FfiConverterSequenceTypeFfiPosition.read(from: &buf), meters: try FfiConverterDouble.read(from: &buf)
+        )
+        
+        default: throw UniffiInternalError.unexpectedEnumCase
+        }
+    }
+
+    public static func write(_ value: FfiArea, into buf: inout [UInt8]) {
+        switch value {
+        
+        
+        case let .box(bounds):
+            writeInt(&buf, Int32(1))
+            FfiConverterTypeFfiBounds.write(bounds, into: &buf)
+            
+        
+        case let .polygon(parts):
+            writeInt(&buf, Int32(2))
+            FfiConverterSequenceSequenceSequenceTypeFfiPosition.write(parts, into: &buf)
+            
+        
+        case let .corridor(route,meters):
+            writeInt(&buf, Int32(3))
+            FfiConverterSequenceTypeFfiPosition.write(route, into: &buf)
+            FfiConverterDouble.write(meters, into: &buf)
+            
+        }
+    }
+}
+
+
+#if swift(>=5.8)
+@_documentation(visibility: private)
+#endif
+public func FfiConverterTypeFfiArea_lift(_ buf: RustBuffer) throws -> FfiArea {
+    return try FfiConverterTypeFfiArea.lift(buf)
+}
+
+#if swift(>=5.8)
+@_documentation(visibility: private)
+#endif
+@Sendable public func FfiConverterTypeFfiArea_lower(_ value: FfiArea) -> RustBuffer {
+    return FfiConverterTypeFfiArea.lower(value)
+}
+
 
 
 /**
@@ -3123,6 +3608,201 @@ public func FfiConverterTypeFfiError_lift(_ buf: RustBuffer) throws -> FfiError 
 
 
 /**
+ * What to fetch. All but the first are for the app's own API, and are of the kind that its backend named.
+ */
+
+public enum FfiFetch: Equatable, Hashable {
+    
+    /**
+     * Send it without following redirects.
+     */
+    case http(
+        /**
+         * The HTTP method.
+         */method: String, 
+        /**
+         * The full URL.
+         */url: String, 
+        /**
+         * The headers.
+         */headers: [FfiHeader], 
+        /**
+         * The body. Empty for a GET.
+         */body: Data, 
+        /**
+         * Give up on a reply whose body is longer than this.
+         */replyLimitBytes: Int64
+    )
+    /**
+     * The places in a box, which never crosses 180°.
+     */
+    case inside(
+        /**
+         * The collection, or its alias.
+         */collection: String, 
+        /**
+         * The box.
+         */bounds: FfiBounds, 
+        /**
+         * The `ETag` of the last reply to the same.
+         */etag: String?
+    )
+    /**
+     * The places within a distance.
+     */
+    case within(
+        /**
+         * The collection, or its alias.
+         */collection: String, 
+        /**
+         * From where.
+         */position: FfiPosition, 
+        /**
+         * How far.
+         */meters: Double, 
+        /**
+         * The `ETag` of the last reply to the same.
+         */etag: String?
+    )
+    /**
+     * The nearest places.
+     */
+    case nearest(
+        /**
+         * The collection, or its alias.
+         */collection: String, 
+        /**
+         * From where.
+         */position: FfiPosition, 
+        /**
+         * How many.
+         */count: Int32, 
+        /**
+         * The `ETag` of the last reply to the same.
+         */etag: String?
+    )
+    /**
+     * The value that applies.
+     */
+    case value(
+        /**
+         * The key, or its alias.
+         */key: String, 
+        /**
+         * The position, unless the query has only a cell.
+         */position: FfiPosition?, 
+        /**
+         * The cell, if the query has one.
+         */cell: UInt64?, 
+        /**
+         * The `ETag` of the last reply to the same.
+         */etag: String?
+    )
+
+
+
+
+
+}
+
+#if compiler(>=6)
+extension FfiFetch: Sendable {}
+#endif
+
+#if swift(>=5.8)
+@_documentation(visibility: private)
+#endif
+public struct FfiConverterTypeFfiFetch: FfiConverterRustBuffer {
+    typealias SwiftType = FfiFetch
+
+    public static func read(from buf: inout (data: Data, offset: Data.Index)) throws -> FfiFetch {
+        let variant: Int32 = try readInt(&buf)
+        switch variant {
+        
+        case 1: return .http(method: try FfiConverterString.read(from: &buf), url: try FfiConverterString.read(from: &buf), headers: try FfiConverterSequenceTypeFfiHeader.read(from: &buf), body: try FfiConverterData.read(from: &buf), replyLimitBytes: try FfiConverterInt64.read(from: &buf)
+        )
+        
+        case 2: return .inside(collection: try FfiConverterString.read(from: &buf), bounds: try FfiConverterTypeFfiBounds.read(from: &buf), etag: try FfiConverterOptionString.read(from: &buf)
+        )
+        
+        case 3: return .within(collection: try FfiConverterString.read(from: &buf), position: try FfiConverterTypeFfiPosition.read(from: &buf), meters: try FfiConverterDouble.read(from: &buf), etag: try FfiConverterOptionString.read(from: &buf)
+        )
+        
+        case 4: return .nearest(collection: try FfiConverterString.read(from: &buf), position: try FfiConverterTypeFfiPosition.read(from: &buf), count: try FfiConverterInt32.read(from: &buf), etag: try FfiConverterOptionString.read(from: &buf)
+        )
+        
+        case 5: return .value(key: try FfiConverterString.read(from: &buf), position: try FfiConverterOptionTypeFfiPosition.read(from: &buf), cell: try FfiConverterOptionUInt64.read(from: &buf), etag: try FfiConverterOptionString.read(from: &buf)
+        )
+        
+        default: throw UniffiInternalError.unexpectedEnumCase
+        }
+    }
+
+    public static func write(_ value: FfiFetch, into buf: inout [UInt8]) {
+        switch value {
+        
+        
+        case let .http(method,url,headers,body,replyLimitBytes):
+            writeInt(&buf, Int32(1))
+            FfiConverterString.write(method, into: &buf)
+            FfiConverterString.write(url, into: &buf)
+            FfiConverterSequenceTypeFfiHeader.write(headers, into: &buf)
+            FfiConverterData.write(body, into: &buf)
+            FfiConverterInt64.write(replyLimitBytes, into: &buf)
+            
+        
+        case let .inside(collection,bounds,etag):
+            writeInt(&buf, Int32(2))
+            FfiConverterString.write(collection, into: &buf)
+            FfiConverterTypeFfiBounds.write(bounds, into: &buf)
+            FfiConverterOptionString.write(etag, into: &buf)
+            
+        
+        case let .within(collection,position,meters,etag):
+            writeInt(&buf, Int32(3))
+            FfiConverterString.write(collection, into: &buf)
+            FfiConverterTypeFfiPosition.write(position, into: &buf)
+            FfiConverterDouble.write(meters, into: &buf)
+            FfiConverterOptionString.write(etag, into: &buf)
+            
+        
+        case let .nearest(collection,position,count,etag):
+            writeInt(&buf, Int32(4))
+            FfiConverterString.write(collection, into: &buf)
+            FfiConverterTypeFfiPosition.write(position, into: &buf)
+            FfiConverterInt32.write(count, into: &buf)
+            FfiConverterOptionString.write(etag, into: &buf)
+            
+        
+        case let .value(key,position,cell,etag):
+            writeInt(&buf, Int32(5))
+            FfiConverterString.write(key, into: &buf)
+            FfiConverterOptionTypeFfiPosition.write(position, into: &buf)
+            FfiConverterOptionUInt64.write(cell, into: &buf)
+            FfiConverterOptionString.write(etag, into: &buf)
+            
+        }
+    }
+}
+
+
+#if swift(>=5.8)
+@_documentation(visibility: private)
+#endif
+public func FfiConverterTypeFfiFetch_lift(_ buf: RustBuffer) throws -> FfiFetch {
+    return try FfiConverterTypeFfiFetch.lift(buf)
+}
+
+#if swift(>=5.8)
+@_documentation(visibility: private)
+#endif
+@Sendable public func FfiConverterTypeFfiFetch_lower(_ value: FfiFetch) -> RustBuffer {
+    return FfiConverterTypeFfiFetch.lower(value)
+}
+
+
+
+/**
  * How much a log line matters.
  */
 
@@ -3228,7 +3908,7 @@ public func FfiConverterTypeFfiLogLevel_lift(_ buf: RustBuffer) throws -> FfiLog
 
 
 /**
- * What happened to the file.
+ * What happened to the file or a pack.
  */
 
 public enum FfiNoticeKind: Equatable, Hashable {
@@ -3245,6 +3925,10 @@ public enum FfiNoticeKind: Equatable, Hashable {
      * Part of it was damaged, and that knowledge was forgotten.
      */
     case blockDamaged
+    /**
+     * A pack lost some or all of its data, and must be kept again.
+     */
+    case packLost
 
 
 
@@ -3272,6 +3956,8 @@ public struct FfiConverterTypeFfiNoticeKind: FfiConverterRustBuffer {
         
         case 3: return .blockDamaged
         
+        case 4: return .packLost
+        
         default: throw UniffiInternalError.unexpectedEnumCase
         }
     }
@@ -3290,6 +3976,10 @@ public struct FfiConverterTypeFfiNoticeKind: FfiConverterRustBuffer {
         
         case .blockDamaged:
             writeInt(&buf, Int32(3))
+        
+        
+        case .packLost:
+            writeInt(&buf, Int32(4))
         
         }
     }
@@ -3313,13 +4003,13 @@ public func FfiConverterTypeFfiNoticeKind_lift(_ buf: RustBuffer) throws -> FfiN
 
 
 /**
- * What became of a request.
+ * What became of a request. One with a bad position or scope counts as failed, with the cause as its reason.
  */
 
 public enum FfiOutcome: Equatable, Hashable {
     
     /**
-     * The server answered, with any status.
+     * The server answered, with any status. It is also how the app's own API passes on a 304 or an error.
      */
     case response(
         /**
@@ -3331,6 +4021,34 @@ public enum FfiOutcome: Equatable, Hashable {
         /**
          * The whole body.
          */body: Data
+    )
+    /**
+     * What the app's own API found.
+     */
+    case places(
+        /**
+         * In any order.
+         */places: [FfiPlace], 
+        /**
+         * Whether the API stopped at a limit of its own.
+         */cutOff: Bool, 
+        /**
+         * The headers of its response.
+         */headers: [FfiHeader]
+    )
+    /**
+     * What the app's own API says applies.
+     */
+    case value(
+        /**
+         * None for "no value here".
+         */payload: Data?, 
+        /**
+         * Where else it would say the same.
+         */scope: FfiScope, 
+        /**
+         * The headers of its response.
+         */headers: [FfiHeader]
     )
     /**
      * No whole response came. The cache backs off.
@@ -3368,10 +4086,16 @@ public struct FfiConverterTypeFfiOutcome: FfiConverterRustBuffer {
         case 1: return .response(status: try FfiConverterInt32.read(from: &buf), headers: try FfiConverterSequenceTypeFfiHeader.read(from: &buf), body: try FfiConverterData.read(from: &buf)
         )
         
-        case 2: return .failed(reason: try FfiConverterString.read(from: &buf)
+        case 2: return .places(places: try FfiConverterSequenceTypeFfiPlace.read(from: &buf), cutOff: try FfiConverterBool.read(from: &buf), headers: try FfiConverterSequenceTypeFfiHeader.read(from: &buf)
         )
         
-        case 3: return .cancelled
+        case 3: return .value(payload: try FfiConverterOptionData.read(from: &buf), scope: try FfiConverterTypeFfiScope.read(from: &buf), headers: try FfiConverterSequenceTypeFfiHeader.read(from: &buf)
+        )
+        
+        case 4: return .failed(reason: try FfiConverterString.read(from: &buf)
+        )
+        
+        case 5: return .cancelled
         
         default: throw UniffiInternalError.unexpectedEnumCase
         }
@@ -3388,13 +4112,27 @@ public struct FfiConverterTypeFfiOutcome: FfiConverterRustBuffer {
             FfiConverterData.write(body, into: &buf)
             
         
-        case let .failed(reason):
+        case let .places(places,cutOff,headers):
             writeInt(&buf, Int32(2))
+            FfiConverterSequenceTypeFfiPlace.write(places, into: &buf)
+            FfiConverterBool.write(cutOff, into: &buf)
+            FfiConverterSequenceTypeFfiHeader.write(headers, into: &buf)
+            
+        
+        case let .value(payload,scope,headers):
+            writeInt(&buf, Int32(3))
+            FfiConverterOptionData.write(payload, into: &buf)
+            FfiConverterTypeFfiScope.write(scope, into: &buf)
+            FfiConverterSequenceTypeFfiHeader.write(headers, into: &buf)
+            
+        
+        case let .failed(reason):
+            writeInt(&buf, Int32(4))
             FfiConverterString.write(reason, into: &buf)
             
         
         case .cancelled:
-            writeInt(&buf, Int32(3))
+            writeInt(&buf, Int32(5))
         
         }
     }
@@ -3413,6 +4151,117 @@ public func FfiConverterTypeFfiOutcome_lift(_ buf: RustBuffer) throws -> FfiOutc
 #endif
 @Sendable public func FfiConverterTypeFfiOutcome_lower(_ value: FfiOutcome) -> RustBuffer {
     return FfiConverterTypeFfiOutcome.lower(value)
+}
+
+
+
+/**
+ * What to do next to download a pack.
+ */
+
+public enum FfiPackStep: Equatable, Hashable {
+    
+    /**
+     * The pack is downloaded, or has a problem.
+     */
+    case done(
+        /**
+         * The pack.
+         */pack: FfiPack
+    )
+    /**
+     * Send the request, deliver its outcome, and ask for the next step.
+     */
+    case fetch(
+        /**
+         * The pack so far.
+         */pack: FfiPack, 
+        /**
+         * What to send.
+         */request: FfiRequest
+    )
+    /**
+     * Ask for the next step once a request handed out earlier is delivered.
+     */
+    case wait(
+        /**
+         * The pack so far.
+         */pack: FfiPack, 
+        /**
+         * The request to wait for.
+         */requestId: UInt64
+    )
+
+
+
+
+
+}
+
+#if compiler(>=6)
+extension FfiPackStep: Sendable {}
+#endif
+
+#if swift(>=5.8)
+@_documentation(visibility: private)
+#endif
+public struct FfiConverterTypeFfiPackStep: FfiConverterRustBuffer {
+    typealias SwiftType = FfiPackStep
+
+    public static func read(from buf: inout (data: Data, offset: Data.Index)) throws -> FfiPackStep {
+        let variant: Int32 = try readInt(&buf)
+        switch variant {
+        
+        case 1: return .done(pack: try FfiConverterTypeFfiPack.read(from: &buf)
+        )
+        
+        case 2: return .fetch(pack: try FfiConverterTypeFfiPack.read(from: &buf), request: try FfiConverterTypeFfiRequest.read(from: &buf)
+        )
+        
+        case 3: return .wait(pack: try FfiConverterTypeFfiPack.read(from: &buf), requestId: try FfiConverterUInt64.read(from: &buf)
+        )
+        
+        default: throw UniffiInternalError.unexpectedEnumCase
+        }
+    }
+
+    public static func write(_ value: FfiPackStep, into buf: inout [UInt8]) {
+        switch value {
+        
+        
+        case let .done(pack):
+            writeInt(&buf, Int32(1))
+            FfiConverterTypeFfiPack.write(pack, into: &buf)
+            
+        
+        case let .fetch(pack,request):
+            writeInt(&buf, Int32(2))
+            FfiConverterTypeFfiPack.write(pack, into: &buf)
+            FfiConverterTypeFfiRequest.write(request, into: &buf)
+            
+        
+        case let .wait(pack,requestId):
+            writeInt(&buf, Int32(3))
+            FfiConverterTypeFfiPack.write(pack, into: &buf)
+            FfiConverterUInt64.write(requestId, into: &buf)
+            
+        }
+    }
+}
+
+
+#if swift(>=5.8)
+@_documentation(visibility: private)
+#endif
+public func FfiConverterTypeFfiPackStep_lift(_ buf: RustBuffer) throws -> FfiPackStep {
+    return try FfiConverterTypeFfiPackStep.lift(buf)
+}
+
+#if swift(>=5.8)
+@_documentation(visibility: private)
+#endif
+@Sendable public func FfiConverterTypeFfiPackStep_lower(_ value: FfiPackStep) -> RustBuffer {
+    return FfiConverterTypeFfiPackStep.lower(value)
 }
 
 
@@ -3639,6 +4488,14 @@ public enum FfiProblemKind: Equatable, Hashable {
      * The reply was cut off, malformed, or did not prove the answer.
      */
     case reply
+    /**
+     * The backend's API has no way to ask this.
+     */
+    case unsupported
+    /**
+     * A pack cannot be stored.
+     */
+    case storage
 
 
 
@@ -3668,6 +4525,10 @@ public struct FfiConverterTypeFfiProblemKind: FfiConverterRustBuffer {
         
         case 4: return .reply
         
+        case 5: return .unsupported
+        
+        case 6: return .storage
+        
         default: throw UniffiInternalError.unexpectedEnumCase
         }
     }
@@ -3690,6 +4551,14 @@ public struct FfiConverterTypeFfiProblemKind: FfiConverterRustBuffer {
         
         case .reply:
             writeInt(&buf, Int32(4))
+        
+        
+        case .unsupported:
+            writeInt(&buf, Int32(5))
+        
+        
+        case .storage:
+            writeInt(&buf, Int32(6))
         
         }
     }
@@ -3827,6 +4696,14 @@ public enum FfiScope: Equatable, Hashable {
          */parts: [[[FfiPosition]]]
     )
     /**
+     * Inside the Polygon or MultiPolygon of a GeoJSON geometry or feature. Never handed out.
+     */
+    case geoJson(
+        /**
+         * The GeoJSON.
+         */text: String
+    )
+    /**
      * In a set of cells.
      */
     case cells(
@@ -3863,7 +4740,10 @@ public struct FfiConverterTypeFfiScope: FfiConverterRustBuffer {
         case 3: return .polygon(parts: try FfiConverterSequenceSequenceSequenceTypeFfiPosition.read(from: &buf)
         )
         
-        case 4: return .cells(cells: try FfiConverterSequenceUInt64.read(from: &buf)
+        case 4: return .geoJson(text: try FfiConverterString.read(from: &buf)
+        )
+        
+        case 5: return .cells(cells: try FfiConverterSequenceUInt64.read(from: &buf)
         )
         
         default: throw UniffiInternalError.unexpectedEnumCase
@@ -3889,8 +4769,13 @@ public struct FfiConverterTypeFfiScope: FfiConverterRustBuffer {
             FfiConverterSequenceSequenceSequenceTypeFfiPosition.write(parts, into: &buf)
             
         
-        case let .cells(cells):
+        case let .geoJson(text):
             writeInt(&buf, Int32(4))
+            FfiConverterString.write(text, into: &buf)
+            
+        
+        case let .cells(cells):
+            writeInt(&buf, Int32(5))
             FfiConverterSequenceUInt64.write(cells, into: &buf)
             
         }
@@ -4417,9 +5302,9 @@ public protocol FfiListener: AnyObject, Sendable {
     func log(level: FfiLogLevel, message: String) 
     
     /**
-     * Trouble with the file, which the cache has survived.
+     * Trouble that the cache has survived. `pack` names the pack that was lost.
      */
-    func notice(kind: FfiNoticeKind, message: String) 
+    func notice(kind: FfiNoticeKind, message: String, pack: String?) 
     
 }
 
@@ -4479,11 +5364,13 @@ fileprivate struct UniffiCallbackInterfaceFfiListener {
             uniffiHandle: UInt64,
             kind: RustBuffer,
             message: RustBuffer,
+            pack: RustBuffer,
             uniffiOutReturn: UnsafeMutableRawPointer,
             uniffiCallStatus: UnsafeMutablePointer<RustCallStatus>
         ) in
             nonisolated(unsafe) let kind = kind
             nonisolated(unsafe) let message = message
+            nonisolated(unsafe) let pack = pack
 
             let makeCall: @Sendable () throws -> () = {
                 () throws -> () in
@@ -4492,7 +5379,8 @@ fileprivate struct UniffiCallbackInterfaceFfiListener {
                 }
                 return uniffiObj.notice(
                      kind: try FfiConverterTypeFfiNoticeKind_lift(kind),
-                     message: try FfiConverterString.lift(message)
+                     message: try FfiConverterString.lift(message),
+                     pack: try FfiConverterOptionString.lift(pack)
                 )
             }
 
@@ -5125,6 +6013,56 @@ fileprivate struct FfiConverterSequenceTypeFfiHeader: FfiConverterRustBuffer {
 #if swift(>=5.8)
 @_documentation(visibility: private)
 #endif
+fileprivate struct FfiConverterSequenceTypeFfiPack: FfiConverterRustBuffer {
+    typealias SwiftType = [FfiPack]
+
+    public static func write(_ value: [FfiPack], into buf: inout [UInt8]) {
+        let len = Int32(value.count)
+        writeInt(&buf, len)
+        for item in value {
+            FfiConverterTypeFfiPack.write(item, into: &buf)
+        }
+    }
+
+    public static func read(from buf: inout (data: Data, offset: Data.Index)) throws -> [FfiPack] {
+        let len: Int32 = try readInt(&buf)
+        var seq = [FfiPack]()
+        seq.reserveCapacity(Int(len))
+        for _ in 0 ..< len {
+            seq.append(try FfiConverterTypeFfiPack.read(from: &buf))
+        }
+        return seq
+    }
+}
+
+#if swift(>=5.8)
+@_documentation(visibility: private)
+#endif
+fileprivate struct FfiConverterSequenceTypeFfiPlace: FfiConverterRustBuffer {
+    typealias SwiftType = [FfiPlace]
+
+    public static func write(_ value: [FfiPlace], into buf: inout [UInt8]) {
+        let len = Int32(value.count)
+        writeInt(&buf, len)
+        for item in value {
+            FfiConverterTypeFfiPlace.write(item, into: &buf)
+        }
+    }
+
+    public static func read(from buf: inout (data: Data, offset: Data.Index)) throws -> [FfiPlace] {
+        let len: Int32 = try readInt(&buf)
+        var seq = [FfiPlace]()
+        seq.reserveCapacity(Int(len))
+        for _ in 0 ..< len {
+            seq.append(try FfiConverterTypeFfiPlace.read(from: &buf))
+        }
+        return seq
+    }
+}
+
+#if swift(>=5.8)
+@_documentation(visibility: private)
+#endif
 fileprivate struct FfiConverterSequenceTypeFfiPosition: FfiConverterRustBuffer {
     typealias SwiftType = [FfiPosition]
 
@@ -5246,6 +6184,32 @@ fileprivate struct FfiConverterSequenceSequenceSequenceTypeFfiPosition: FfiConve
         return seq
     }
 }
+
+#if swift(>=5.8)
+@_documentation(visibility: private)
+#endif
+fileprivate struct FfiConverterDictionaryStringString: FfiConverterRustBuffer {
+    public static func write(_ value: [String: String], into buf: inout [UInt8]) {
+        let len = Int32(value.count)
+        writeInt(&buf, len)
+        for (key, value) in value {
+            FfiConverterString.write(key, into: &buf)
+            FfiConverterString.write(value, into: &buf)
+        }
+    }
+
+    public static func read(from buf: inout (data: Data, offset: Data.Index)) throws -> [String: String] {
+        let len: Int32 = try readInt(&buf)
+        var dict = [String: String]()
+        dict.reserveCapacity(Int(len))
+        for _ in 0..<len {
+            let key = try FfiConverterString.read(from: &buf)
+            let value = try FfiConverterString.read(from: &buf)
+            dict[key] = value
+        }
+        return dict
+    }
+}
 /**
  * The fixes of someone who follows `route` along great circles, one every `interval_ms`, from its first
  * position to its last. They carry speed and heading, and no time.
@@ -5294,7 +6258,7 @@ private let initializationResult: InitializationResult = {
     if (uniffi_scopecache_ffi_checksum_method_fficache_contents() != 60526) {
         return InitializationResult.apiChecksumMismatch
     }
-    if (uniffi_scopecache_ffi_checksum_method_fficache_deliver() != 61492) {
+    if (uniffi_scopecache_ffi_checksum_method_fficache_deliver() != 51037) {
         return InitializationResult.apiChecksumMismatch
     }
     if (uniffi_scopecache_ffi_checksum_method_fficache_flush() != 42803) {
@@ -5339,13 +6303,28 @@ private let initializationResult: InitializationResult = {
     if (uniffi_scopecache_ffi_checksum_method_fficache_watch() != 37426) {
         return InitializationResult.apiChecksumMismatch
     }
+    if (uniffi_scopecache_ffi_checksum_method_fficache_download() != 15677) {
+        return InitializationResult.apiChecksumMismatch
+    }
+    if (uniffi_scopecache_ffi_checksum_method_fficache_keep() != 43317) {
+        return InitializationResult.apiChecksumMismatch
+    }
+    if (uniffi_scopecache_ffi_checksum_method_fficache_packs() != 50661) {
+        return InitializationResult.apiChecksumMismatch
+    }
+    if (uniffi_scopecache_ffi_checksum_method_fficache_refresh() != 57663) {
+        return InitializationResult.apiChecksumMismatch
+    }
+    if (uniffi_scopecache_ffi_checksum_method_fficache_release() != 17344) {
+        return InitializationResult.apiChecksumMismatch
+    }
     if (uniffi_scopecache_ffi_checksum_constructor_fficache_new() != 57357) {
         return InitializationResult.apiChecksumMismatch
     }
     if (uniffi_scopecache_ffi_checksum_method_ffilistener_log() != 7019) {
         return InitializationResult.apiChecksumMismatch
     }
-    if (uniffi_scopecache_ffi_checksum_method_ffilistener_notice() != 51661) {
+    if (uniffi_scopecache_ffi_checksum_method_ffilistener_notice() != 45372) {
         return InitializationResult.apiChecksumMismatch
     }
 

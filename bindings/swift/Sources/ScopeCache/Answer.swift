@@ -15,7 +15,7 @@ public struct Answer<Content: Sendable>: Sendable {
     /// How far the position can move, in any direction, with the same value or the same set of places.
     /// Zero unless the answer is complete.
     public let marginMeters: Double
-    /// Why the server was needed and did not help.
+    /// Why the backend was needed and did not help.
     public let problem: Problem?
 }
 
@@ -30,34 +30,19 @@ extension Answer: CustomStringConvertible {
 
 /// The answers to a batch of queries.
 public struct Answers: Sendable {
-    let questions: [Question]
+    let questions: [FfiQuery]
     let answers: [FfiAnswer]
 
     /// The answer to `query`, which must be one of the batch. This runs its decoder.
     public subscript<Content>(query: Query<Content>) -> Answer<Content> {
         get throws {
-            guard let index = questions.firstIndex(of: query.question) else {
-                throw ScopeCacheError.invalidArgument("the query is not one of the batch")
+            guard let index = questions.firstIndex(of: query.ffi) else {
+                throw ScopeCacheError(.invalidArgument, "the query is not one of the batch")
             }
             return Answer(answers[index], content: try query.read(answers[index]))
         }
     }
 }
-
-/// A place in an answer.
-public struct Place<Payload: Sendable>: Identifiable, Sendable {
-    /// Unique within its collection.
-    public let id: String
-    /// Where it is.
-    public let position: Position
-    /// Whatever the server attached: bytes, or what the query's decoder made of them.
-    public let payload: Payload
-    /// Its distance from the query's position, or from the middle of the query's box.
-    public let distanceMeters: Double
-}
-
-extension Place: Equatable where Payload: Equatable {}
-extension Place: Hashable where Payload: Hashable {}
 
 /// How far an answer can be trusted.
 public enum Status: Sendable {
@@ -77,28 +62,4 @@ public enum Source: Sendable {
     case cache
     /// From a reply that the query waited for.
     case network
-}
-
-/// Why the server did not help.
-public struct Problem: Hashable, Sendable {
-    /// The ways in which a server can fail to help.
-    public enum Kind: Sendable {
-        /// No server is set, or the app said that the device is offline.
-        case offline
-        /// The request failed on the way, or timed out.
-        case network
-        /// The server answered with an error.
-        case server
-        /// The reply was malformed, or did not prove the answer.
-        case reply
-    }
-
-    /// What went wrong; while backing off, what went wrong last.
-    public let kind: Kind
-    /// The same for people.
-    public let message: String
-    /// The status of a server's error.
-    public let httpStatus: Int?
-    /// Set if no request was sent because recent ones failed: when the next may go.
-    public let retryIn: Duration?
 }

@@ -28,7 +28,7 @@ public struct CachedPlace: Hashable, Identifiable, Sendable {
     public let id: String
     /// Where it is.
     public let position: Position
-    /// Whatever the server attached.
+    /// Whatever the backend attached.
     public let payload: Data
     /// How long it holds; nil for ever, zero if it is stale.
     public let expiresIn: Duration?

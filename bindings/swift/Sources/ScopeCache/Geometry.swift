@@ -1,4 +1,4 @@
-// Positions, boxes and scopes. The engine checks them when they are used.
+// Positions and boxes. The engine checks them when they are used.
 
 /// A WGS84 position.
 public struct Position: Hashable, Sendable {
@@ -25,23 +25,5 @@ public struct Bounds: Hashable, Sendable {
     public init(southWest: Position, northEast: Position) {
         self.southWest = southWest
         self.northEast = northEast
-    }
-}
-
-/// Where a value holds.
-public enum Scope: Hashable, Sendable {
-    /// At every position and in every cell.
-    case everywhere
-    /// No farther than the radius from the centre.
-    case circle(centre: Position, radiusMeters: Double)
-    /// Inside a polygon. Each part is an outer ring followed by its holes, as in a GeoJSON MultiPolygon.
-    /// Rings may run either way and need not be closed. Cut an area that crosses 180° in two.
-    case polygon(parts: [[[Position]]])
-    /// In any of these symbolic cells.
-    case cells(Set<UInt64>)
-
-    /// Inside a polygon of one ring.
-    public static func ring(_ vertices: [Position]) -> Scope {
-        .polygon(parts: [[vertices]])
     }
 }

@@ -34,22 +34,33 @@ public final class LocationCache: Sendable {
     /// - Parameters:
     ///   - file: Nil keeps the cache in memory. The file records where its owner has been, so it is left out
     ///     of backups. It may not be in an app group's container.
-    ///   - server: The base URL of the server. Without one, only what is already cached can be answered.
+    ///   - server: The base URL of a ScopeCache server. Without one, only what is cached can be answered.
     ///   - budget: The room for values, places and regions together.
     ///   - options: Everything else.
     public static func open(
         file: URL? = defaultFile, server: URL? = nil, budget: ByteSize = defaultBudget,
         options: Options = Options()
     ) async throws -> LocationCache {
-        guard options.timeout > .zero else {
-            throw ScopeCacheError.invalidArgument("timeout is not above zero")
-        }
-        let settings = options.ffi(server: server, budget: budget)
-        return LocationCache(try await Driver.open(file.map(CacheFile.init), settings, options))
+        try await open(
+            file: file, backend: Backend(api: .scopeCache(server)), budget: budget, options: options)
     }
 
-    /// Trouble with the file that the cache has survived. Each stream starts with the latest few, and ends
-    /// when the cache closes.
+    /// Opens or creates a cache in front of any API, as ``open(file:server:budget:options:)`` does. `backend`
+    /// serves every collection and key that none of ``Options/backends`` lists.
+    public static func open(
+        file: URL? = defaultFile, backend: Backend, budget: ByteSize = defaultBudget,
+        options: Options = Options()
+    ) async throws -> LocationCache {
+        guard options.timeout > .zero else {
+            throw ScopeCacheError(.invalidArgument, "timeout is not above zero")
+        }
+        var options = options
+        options.backends.insert(backend, at: 0)
+        return LocationCache(try await Driver.open(file.map(CacheFile.init), budget, options))
+    }
+
+    /// Trouble with the file or a pack that the cache has survived. Each stream starts with the latest few,
+    /// and ends when the cache closes.
     public var notices: AsyncStream<Notice> { driver.listener.notices() }
 
     /// Sets where the user is. A fix older than the last is ignored.
@@ -95,8 +106,8 @@ public final class LocationCache: Sendable {
     }
 
     /// Answers several queries at one fix. Their misses share a request.
-    public func ask(_ queries: [any AnyQuery], mode: ReadMode = .cacheThenNetwork) async throws -> Answers {
-        let questions = queries.map(\.question)
+    public func ask(_ queries: [AnyQuery], mode: ReadMode = .cacheThenNetwork) async throws -> Answers {
+        let questions = queries.map(\.ffi)
         return Answers(questions: questions, answers: try await driver.ask(questions, mode: mode))
     }
 
@@ -111,14 +122,14 @@ public final class LocationCache: Sendable {
     public func watch<Content>(
         _ query: Query<Content>, mode: ReadMode = .cacheThenNetwork, everyFix: Bool = false
     ) -> Watch<Answer<Content>> {
-        Watch(cache: self, questions: [query.question], mode: mode, everyFix: everyFix) { try $0[query] }
+        Watch(cache: self, questions: [query.ffi], mode: mode, everyFix: everyFix) { try $0[query] }
     }
 
     /// Watches several queries, and emits all their answers when any changes. Their misses share a request.
     public func watch(
-        _ queries: [any AnyQuery], mode: ReadMode = .cacheThenNetwork, everyFix: Bool = false
+        _ queries: [AnyQuery], mode: ReadMode = .cacheThenNetwork, everyFix: Bool = false
     ) -> Watch<Answers> {
-        Watch(cache: self, questions: queries.map(\.question), mode: mode, everyFix: everyFix) { $0 }
+        Watch(cache: self, questions: queries.map(\.ffi), mode: mode, everyFix: everyFix) { $0 }
     }
 
     // MARK: Changing what is held
@@ -136,9 +147,40 @@ public final class LocationCache: Sendable {
         try await driver.change { try $0.invalidate(name: name, area: area?.ffi, now: $1) }
     }
 
-    /// Forgets everything, in the file too.
+    /// Forgets everything, packs included, in the file too.
     public func clear() async throws {
         try await driver.change { try $0.clear(now: $1) }
+    }
+
+    // MARK: Offline packs
+
+    /// Downloads these collections and keys in `area`, and protects them from eviction. The pack replaces one
+    /// of that name, unless the two are alike: then what was downloaded stays.
+    public func keep(_ name: String, area: Area, collections: [String] = [], keys: [String] = []) -> Download
+    {
+        Download(cache: self, name: name) {
+            try $0.keep(name: name, area: area.ffi, collections: collections, keys: keys, now: $1)
+        }
+    }
+
+    /// Downloads what a pack still lacks.
+    public func download(_ name: String) -> Download {
+        Download(cache: self, name: name) { _, _ in }
+    }
+
+    /// Downloads all of a pack again. It answers queries meanwhile.
+    public func refresh(_ name: String) -> Download {
+        Download(cache: self, name: name) { try $0.refresh(name: name, now: $1) }
+    }
+
+    /// Deletes a pack, if there is one of that name.
+    public func release(_ name: String) async throws {
+        try await driver.change { try $0.release(name: name, now: $1) }
+    }
+
+    /// The packs, by name.
+    public func packs() async throws -> [Pack] {
+        try await driver.call { try $0.packs(now: $1) }.map(Pack.init)
     }
 
     // MARK: Settings
@@ -182,7 +224,7 @@ public final class LocationCache: Sendable {
     }
 
     /// Cancels requests, saves the statistics and releases the file. Watches end; unfinished and later calls
-    /// throw ``ScopeCacheError/closed``. Letting go of the cache closes it too.
+    /// throw ``ScopeCacheError/Kind/closed``. Letting go of the cache closes it too.
     public func close() async {
         await driver.close()
     }

@@ -3,56 +3,43 @@
 import Foundation
 internal import ScopeCacheFFI
 
-/// A question whose answer holds a `Content`. It is about the latest fix unless it names another location.
-public struct Query<Content: Sendable>: AnyQuery {
-    /// The query without its decoder.
-    public let question: Question
-    let read: @Sendable (FfiAnswer) throws -> Content
-}
-
-/// A query with any content, so that a batch can mix them.
-public protocol AnyQuery: Sendable {
-    /// The query without its decoder.
-    var question: Question { get }
-}
-
-/// What a query asks. Two queries with equal questions differ at most in their decoders.
-public struct Question: Hashable, Sendable {
+/// A query with any content, so that a batch can mix them. Every one is a ``Query``.
+public class AnyQuery: @unchecked Sendable {
     let ffi: FfiQuery
 
-    init(_ name: String, _ wanted: FfiWanted, at position: Position? = nil, cell: UInt64? = nil) {
-        ffi = FfiQuery(name: name, wanted: wanted, position: position?.ffi, cell: cell)
+    fileprivate init(_ ffi: FfiQuery) {
+        self.ffi = ffi
     }
 }
 
-/// When a query may use the network.
-public enum ReadMode: Sendable {
-    /// Ask the server unless the cache can prove the answer. If that fails, give what the cache has.
-    case cacheThenNetwork
-    /// Never ask the server.
-    case cacheOnly
-    /// Ask the server even if the cache can prove the answer. If that fails, give what the cache has.
-    case refresh
+/// A question whose answer holds a `Content`. It is about the latest fix unless it names another location.
+public final class Query<Content: Sendable>: AnyQuery, @unchecked Sendable {
+    let read: @Sendable (FfiAnswer) throws -> Content
+
+    private init(_ ffi: FfiQuery, read: @escaping @Sendable (FfiAnswer) throws -> Content) {
+        self.read = read
+        super.init(ffi)
+    }
 }
 
 extension Query where Content == [Place<Data>] {
     /// The `count` nearest places; nearest first, equal distances by id.
-    public static func nearest(_ collection: String, count: Int, at position: Position? = nil) -> Self {
-        places(Question(collection, .nearest(count: Int64(count)), at: position))
+    public static func nearest(_ collection: String, count: Int, at position: Position? = nil) -> Query {
+        places(collection, .nearest(count: Int64(count)), at: position)
     }
 
     /// The places no farther than `meters`; nearest first, equal distances by id.
-    public static func within(_ collection: String, meters: Double, at position: Position? = nil) -> Self {
-        places(Question(collection, .within(meters: meters), at: position))
+    public static func within(_ collection: String, meters: Double, at position: Position? = nil) -> Query {
+        places(collection, .within(meters: meters), at: position)
     }
 
     /// The places in a box, by id.
-    public static func inside(_ collection: String, bounds: Bounds) -> Self {
-        places(Question(collection, .inside(bounds: bounds.ffi)))
+    public static func inside(_ collection: String, bounds: Bounds) -> Query {
+        places(collection, .inside(bounds: bounds.ffi), at: nil)
     }
 
     /// The same query, with each place's payload passed through `decoder`. If the
-    /// decoder throws, the query throws ``ScopeCacheError/decoding(_:)``.
+    /// decoder throws, the query throws ``ScopeCacheError/Kind/decoding``.
     public func decode<Payload>(
         _ decoder: @escaping @Sendable (Data) throws -> Payload
     ) -> Query<[Place<Payload>]> {
@@ -70,21 +57,22 @@ extension Query where Content == [Place<Data>] {
         decode { try JSONDecoder().decode(Payload.self, from: $0) }
     }
 
-    private static func places(_ question: Question) -> Self {
-        Query(question: question) { $0.places.map(Place.init) }
+    private static func places(_ name: String, _ wanted: FfiWanted, at position: Position?) -> Query {
+        let ffi = FfiQuery(name: name, wanted: wanted, position: position?.ffi, cell: nil)
+        return Query(ffi) { $0.places.map(Place.init) }
     }
 }
 
 extension Query where Content == Data? {
     /// The value that applies at the fix, at `position` or in `cell`.
-    public static func value(_ key: String, at position: Position? = nil, cell: UInt64? = nil) -> Self {
-        Query(question: Question(key, .value, at: position, cell: cell)) { $0.value }
+    public static func value(_ key: String, at position: Position? = nil, cell: UInt64? = nil) -> Query {
+        Query(FfiQuery(name: key, wanted: .value, position: position?.ffi, cell: cell)) { $0.value }
     }
 
     /// The same query, with its value, if there is one, passed through `decoder` as for places.
-    public func decode<Value: Sendable>(_ decoder: @escaping @Sendable (Data) throws -> Value) -> Query<
-        Value?
-    > {
+    public func decode<Value: Sendable>(
+        _ decoder: @escaping @Sendable (Data) throws -> Value
+    ) -> Query<Value?> {
         map { try $0.map(decoder) }
     }
 
@@ -96,11 +84,12 @@ extension Query where Content == Data? {
 
 extension Query {
     private func map<Decoded>(_ decoder: @escaping @Sendable (Content) throws -> Decoded) -> Query<Decoded> {
-        Query<Decoded>(question: question) { answer in
+        Query<Decoded>(ffi) { [read] answer in
             do {
                 return try decoder(read(answer))
             } catch {
-                throw ScopeCacheError.decoding(error)
+                let message = "a payload could not be decoded: \(error.localizedDescription)"
+                throw ScopeCacheError(.decoding, message, cause: error)
             }
         }
     }

@@ -6,7 +6,7 @@ public struct Statistics: Hashable, Sendable {
     public let queries: Int
     /// Queries that were complete without the network.
     public let hits: Int
-    /// HTTP requests of every kind.
+    /// Requests of every kind, those to the app's own API included.
     public let requests: Int
     /// Requests that brought no usable reply.
     public let failedRequests: Int
@@ -26,6 +26,8 @@ public struct Statistics: Hashable, Sendable {
     public let used: ByteSize
     /// The budget.
     public let budget: ByteSize
+    /// What the packs take, on top of the budget.
+    public let packBytes: ByteSize
     /// An estimate of the memory that the loaded part of the file takes.
     public let memory: ByteSize
     /// The size of the database with its side files; nil if the cache runs without a file.

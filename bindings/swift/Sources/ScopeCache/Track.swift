@@ -44,7 +44,7 @@ public struct Track: Hashable, Sendable {
     private func emit(to stream: AsyncThrowingStream<Fix, any Error>.Continuation, speedUp: Double)
         async throws
     {
-        guard speedUp > 0 else { throw ScopeCacheError.invalidArgument("speedUp is not above zero") }
+        guard speedUp > 0 else { throw ScopeCacheError(.invalidArgument, "speedUp is not above zero") }
         let pause = Duration.seconds(
             min(interval / .seconds(1) / speedUp, Duration.longestSleep / .seconds(1)))
         for (index, fix) in try fixes().enumerated() {

@@ -2,7 +2,10 @@
 
 import Foundation
 
-/// Sends the cache's requests. Sharing them, time-outs and back-off are the cache's job.
+/// Sends the cache's HTTP requests. Sharing them, time-outs and back-off are the cache's job.
+///
+/// A transport must not follow redirects: the cache follows those that stay on the backend's origin, so that
+/// credentials go nowhere else. Nor may an HTTP cache answer for the server, or turn its 304 into a 200.
 public protocol Transport: Sendable {
     /// Returns the server's response, whatever its status, or throws if no whole response came. It is called
     /// off the main thread, several times at once, and should stop when its task is cancelled.
@@ -19,7 +22,7 @@ public struct HttpRequest: Sendable {
     public var url: URL
     /// Values by name.
     public var headers: [String: String]
-    /// The body.
+    /// The body. Empty for a GET, which must be sent without one.
     public let body: Data
     /// Give up on a response whose body is longer than this.
     public var replyLimit: ByteSize
@@ -31,11 +34,11 @@ public struct HttpResponse: Sendable {
     public var status: Int
     /// The body.
     public var body: Data
-    /// Values by name, in any case. The cache reads `Retry-After` and `Date`.
+    /// Values by name, in any case. They say how long the reply holds, and where a redirect leads.
     public var headers: [String: String]
 
-    /// A response with any status.
-    public init(status: Int, body: Data, headers: [String: String] = [:]) {
+    /// A response with any status, and all its headers.
+    public init(status: Int, body: Data, headers: [String: String]) {
         self.status = status
         self.body = body
         self.headers = headers

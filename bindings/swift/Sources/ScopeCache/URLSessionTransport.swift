@@ -6,7 +6,9 @@ import Foundation
 import FoundationNetworking
 #endif
 
-/// Sends requests with a `URLSession`. The session's delegate still handles authentication and pinning.
+/// Sends requests with a `URLSession`. The session's delegate still handles authentication and pinning, but
+/// is not asked about redirects. The session's `URLCache` never answers, but may still store URLs that show
+/// where the user was, so an ephemeral session is best.
 public struct URLSessionTransport: Transport {
     /// Ephemeral, so that no trace of the user's whereabouts is stored outside the cache's file.
     private static let sharedSession = URLSession(configuration: .ephemeral)
@@ -33,8 +35,9 @@ public struct URLSessionTransport: Transport {
         let task = (session ?? Self.sharedSession).dataTask(with: outgoing) { body, response, error in
             sink.yield(with: Result { try HttpResponse(body, response, error) })
         }
+        task.delegate = RedirectRefuser()
         let limit = request.replyLimit.bytes
-        // A delegate would hear of each chunk, but the session's is the app's, and Linux ignores a task's own.
+        // A delegate hears of no chunk of a task that has a completion handler.
         let limiter = Task {
             while task.countOfBytesReceived <= limit { try await Task.sleep(for: Self.limitCheckPause) }
             sink.finish(throwing: URLError(.dataLengthExceedsMaximum))
@@ -50,6 +53,32 @@ public struct URLSessionTransport: Transport {
         }
         throw CancellationError()
     }
+}
+
+/// A task's own delegate. What it does not implement goes to the session's.
+private final class RedirectRefuser: NSObject, URLSessionTaskDelegate {
+    func urlSession(
+        _ session: URLSession, task: URLSessionTask, willPerformHTTPRedirection response: HTTPURLResponse,
+        newRequest request: URLRequest, completionHandler: @escaping @Sendable (URLRequest?) -> Void
+    ) {
+        completionHandler(nil)
+    }
+
+    #if canImport(FoundationNetworking)
+    /// On Linux a task's delegate hides the session's altogether.
+    func urlSession(
+        _ session: URLSession, task: URLSessionTask, didReceive challenge: URLAuthenticationChallenge,
+        completionHandler: @escaping @Sendable (URLSession.AuthChallengeDisposition, URLCredential?) -> Void
+    ) {
+        guard let delegate = session.delegate as? any URLSessionTaskDelegate else {
+            // Default handling without a credential would never end the task.
+            let hasCredential = challenge.proposedCredential != nil
+            return completionHandler(
+                hasCredential ? .performDefaultHandling : .cancelAuthenticationChallenge, nil)
+        }
+        delegate.urlSession(session, task: task, didReceive: challenge, completionHandler: completionHandler)
+    }
+    #endif
 }
 
 extension HttpResponse {

@@ -3,12 +3,14 @@
 // It is pulled, not pushed: a query is asked again only when the app is ready for its answer, so a slow
 // consumer gets the latest and nothing piles up.
 
+internal import ScopeCacheFFI
+
 /// The changing answers to a watched query or batch. Each loop over it starts a watch of its own, which
 /// ends when the loop does, when its task is cancelled or when the cache is closed.
 public struct Watch<Element: Sendable>: AsyncSequence, Sendable {
     /// Held so that the cache stays open while it is watched.
     let cache: LocationCache
-    let questions: [Question]
+    let questions: [FfiQuery]
     let mode: ReadMode
     let everyFix: Bool
     let read: @Sendable (Answers) throws -> Element

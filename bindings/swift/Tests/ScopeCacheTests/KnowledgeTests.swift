@@ -11,7 +11,7 @@ final class KnowledgeTests: CacheTestCase {
         let triangle = [Town.east, Town.east.offset(north: 0.01), Town.east.offset(east: 0.01)]
         try await cache.put(
             "tariff", payload: Data("A".utf8), scope: .circle(centre: Town.centre, radiusMeters: 50))
-        try await cache.put("tariff", payload: Data("B".utf8), scope: .ring(triangle))
+        try await cache.put("tariff", payload: Data("B".utf8), scope: .polygon(triangle))
         try await cache.put("room", payload: nil, scope: .cells([7, .max]))
 
         let inCircle = try await cache.value("tariff")
@@ -20,6 +20,19 @@ final class KnowledgeTests: CacheTestCase {
         expect(try await cache.value("tariff", at: Town.outskirts), .unknown, from: .cache)
         expect(try await cache.value("room", cell: .max), .complete, from: .cache)
         expect(try await cache.value("room", cell: 8), .unknown, from: .cache)
+    }
+
+    func testAScopeFromGeoJsonIsStoredAsItsPolygon() async throws {
+        let cache = try await open(nil)
+        try await cache.put("tariff", payload: Data("A".utf8), scope: .geoJson(Town.zones[0].feature))
+        let point = #"{"type": "Point", "coordinates": [8, 50]}"#
+        let error = await failure { try await cache.put("tariff", payload: nil, scope: .geoJson(point)) }
+        let scope = try await cache.contents().values.first?.scope
+
+        expect(try await cache.value("tariff"), .complete, from: .cache)
+        expect(try await cache.value("tariff", at: Town.east), .unknown, from: .cache)
+        XCTAssertEqual(scope?.parts?.joined().joined().map(\.longitude).max(), 8.021)
+        XCTAssertEqual(error, "invalidArgument")
     }
 
     func testAnExpiredAnswerIsStaleOfflineAndFetchedAgainOnline() async throws {

@@ -12,13 +12,10 @@ final class OptionTests: CacheTestCase {
         var vertices: [ScopeStorage: Int] = [:]
         for storage in ScopeStorage.allCases {
             let cache = try await open(nil, file: nil) { $0.scopeStorage = storage }
-            try await cache.put("key", payload: Data(count: 100), scope: .ring(oval))
+            try await cache.put("key", payload: Data(count: 100), scope: .polygon(oval))
             expect(try await cache.value("key"), .complete, from: .cache)
-            switch try await cache.contents().values.first?.scope {
-            case .polygon(let parts): vertices[storage] = parts.joined().joined().count
-            case .circle: vertices[storage] = 0
-            case let other: XCTFail("\(storage) stored \(String(describing: other))")
-            }
+            let scope = try await cache.contents().values.first?.scope
+            vertices[storage] = scope?.radiusMeters == nil ? scope?.parts?.joined().joined().count : 0
         }
 
         XCTAssertEqual(vertices[.ac], 0)
@@ -78,7 +75,8 @@ final class OptionTests: CacheTestCase {
     }
 
     func testAFurtherBackendGetsTheNamesThatItLists() async throws {
-        let museums = Backend(name: "museums", url: try sandbox.serveTown().url, serves: ["museum"])
+        let museums = Backend(
+            api: .scopeCache(try sandbox.serveTown().url), name: "museums", serves: ["museum"])
         let cache = try await open(nil) { $0.backends = [museums] }
 
         expect(try await cache.nearest("museum", count: 1), .complete, from: .network)

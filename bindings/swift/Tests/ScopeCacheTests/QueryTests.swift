@@ -19,6 +19,20 @@ final class QueryTests: CacheTestCase {
         XCTAssertEqual(network.count, 1)
     }
 
+    /// Every call into the engine takes the time as an argument, so the clock counts them.
+    func testAHitIsOneCallIntoTheEngine() async throws {
+        let cache = try await openOnTown()
+        func calls() async throws -> Int {
+            let before = clock.readings.value
+            _ = try await cache.ask([Query.nearest("cafe", count: 5), Query.zone])
+            return clock.readings.value - before
+        }
+        let (miss, hit) = try await (calls(), calls())
+
+        XCTAssertGreaterThanOrEqual(miss, 3)
+        XCTAssertEqual(hit, 1)
+    }
+
     func testAPlaceCarriesItsPositionAndDistance() async throws {
         let answer = try await openOnTown().nearest("museum", count: 1)
         let place = try XCTUnwrap(answer.content.first)
@@ -120,7 +134,7 @@ final class QueryTests: CacheTestCase {
         let errors = await [
             failure { try await cache.update(Fix(latitude: .nan, longitude: 8)) },
             failure { try await cache.nearest("cafe", count: 1) },
-            failure { try await cache.put("key", payload: Data(), scope: .ring(bowTie)) },
+            failure { try await cache.put("key", payload: Data(), scope: .polygon(bowTie)) },
             failure { try await cache.within("cafe", meters: -1, at: Town.centre) },
             failure { try await cache.nearest("cafe", count: -1, at: Town.centre) },
             failure { try await cache.put("key", payload: nil, scope: .everywhere, validFor: .seconds(-1)) },

@@ -5,6 +5,7 @@ import Foundation
 package final class Sandbox: Sendable {
     private let folder = FileManager.default.temporaryDirectory.appendingPathComponent("scopecache-\(UUID())")
     private let servers = Locked<[TestServer]>([])
+    private let standIns = Locked<[StandInServer]>([])
 
     package init() {}
 
@@ -24,7 +25,14 @@ package final class Sandbox: Sendable {
         try serve(Town.serverArguments(in: file("")) + arguments, writable: writable)
     }
 
+    package func standIn(_ handler: @escaping StandInServer.Handler) throws -> StandInServer {
+        let server = try StandInServer(handler)
+        standIns.change { $0.append(server) }
+        return server
+    }
+
     package func clean() async throws {
+        for server in standIns.value { server.stop() }
         for server in servers.value { try await server.stop() }
         try? FileManager.default.removeItem(at: folder)
     }

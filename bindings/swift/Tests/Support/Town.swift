@@ -14,11 +14,26 @@ package enum Town {
         package var name: String { "Name of \(id)" }
     }
 
+    package struct Zone: Sendable {
+        package let name: String
+        package let longitudes: ClosedRange<Double>
+
+        package var feature: String {
+            let (west, east) = (longitudes.lowerBound, longitudes.upperBound)
+            return """
+                {"type":"Feature","id":"\(name)","properties":{"name":"\(name)"},"geometry":{"type":"Polygon",\
+                "coordinates":[[[\(west),50],[\(east),50],[\(east),50.03],[\(west),50.03],[\(west),50]]]}}
+                """
+        }
+    }
+
     package static let centre = Position(latitude: 50.015, longitude: 8.02)
     package static let east = Position(latitude: 50.004, longitude: 8.033)
     package static let outskirts = Position(latitude: 50.027, longitude: 8.038)
 
-    private static let zones = [("Westside", 8.0...8.021), ("Eastside", 8.021...8.035)]
+    package static let zones = [
+        Zone(name: "Westside", longitudes: 8.0...8.021), Zone(name: "Eastside", longitudes: 8.021...8.035),
+    ]
 
     package static let spots: [Spot] = {
         var state: UInt64 = 1
@@ -33,6 +48,13 @@ package enum Town {
             }
         }
     }()
+
+    private static let spotsById = Dictionary(uniqueKeysWithValues: spots.map { ($0.id, $0) })
+
+    /// The spots with these ids, as an app would hand them to the cache.
+    package static func places(_ ids: some Sequence<String>) -> [Place<Data>] {
+        ids.compactMap { spotsById[$0] }.map { Place(id: $0.id, position: $0.position, payload: $0.name) }
+    }
 
     package static func meters(from: Position, to: Position) -> Double {
         let radians = Double.pi / 180
@@ -71,7 +93,7 @@ package enum Town {
 
     /// The name of the zone at a position.
     package static func zone(at position: Position) -> String? {
-        zones.first { 50.0...50.03 ~= position.latitude && $1 ~= position.longitude }?.0
+        zones.first { 50.0...50.03 ~= position.latitude && $0.longitudes ~= position.longitude }?.name
     }
 
     /// Writes the town into `folder`, and gives the flags that serve it. Cells 101 and 102 share a floor.
@@ -79,16 +101,9 @@ package enum Town {
         let rows = spots.map {
             "\($0.id),\($0.name),\($0.category),\($0.position.latitude),\($0.position.longitude)"
         }
-        let features = zones.map { name, span in
-            let (west, east) = (span.lowerBound, span.upperBound)
-            return """
-                {"type":"Feature","id":"\(name)","properties":{"name":"\(name)"},"geometry":{"type":"Polygon",\
-                "coordinates":[[[\(west),50],[\(east),50],[\(east),50.03],[\(west),50.03],[\(west),50]]]}}
-                """
-        }
         let files = [
             ("--places", "places.csv", ["id,name,category,lat,lon"] + rows),
-            ("--zones", "zones.geojson", features),
+            ("--zones", "zones.geojson", zones.map(\.feature)),
             (
                 "--cells", "cells.csv",
                 ["cell,key,value", "101,floor,Ground", "102,floor,Ground", "201,floor,First"]

@@ -26,7 +26,7 @@ final class Listener: FfiListener {
     func log(level: FfiLogLevel, message: String) { complain(message) }
 
     /// A cache that has lost its file is not the one to measure.
-    func notice(kind: FfiNoticeKind, message: String) { fail(message) }
+    func notice(kind: FfiNoticeKind, message: String, pack: String?) { fail(message) }
 }
 
 func nanos() -> UInt64 { DispatchTime.now().uptimeNanoseconds }
@@ -38,11 +38,13 @@ func now() -> FfiNow {
 func asking(_ query: FfiQuery) -> FfiAsk { FfiAsk(queries: [query], mode: .cacheThenNetwork, now: now()) }
 
 func send(_ request: FfiRequest) async throws -> FfiOutcome {
-    guard let url = URL(string: request.url) else { fail("not a URL: \(request.url)") }
+    guard case .http(let method, let address, let fields, let content, _) = request.fetch,
+        let url = URL(string: address)
+    else { fail("not an HTTP request: \(request)") }
     var outgoing = URLRequest(url: url)
-    outgoing.httpMethod = request.method
-    outgoing.httpBody = request.body
-    for header in request.headers { outgoing.addValue(header.value, forHTTPHeaderField: header.name) }
+    outgoing.httpMethod = method
+    outgoing.httpBody = content
+    for header in fields { outgoing.addValue(header.value, forHTTPHeaderField: header.name) }
     let (body, response) = try await URLSession.shared.data(for: outgoing)
     guard let response = response as? HTTPURLResponse else { fail("not an HTTP response") }
     let headers = response.allHeaderFields.map { FfiHeader(name: "\($0.key)", value: "\($0.value)") }
@@ -95,8 +97,11 @@ func measure(_ cache: FfiCache, _ name: String, _ wanted: FfiWanted, of layer: S
 }
 
 // The SDK's defaults.
+let server = FfiBackend(
+    name: "server", api: .scopeCache, url: CommandLine.arguments[1], serves: [], aliases: [:],
+    validForMs: 3_600_000, retentionMs: nil, allowsPrefetch: true)
 let options = FfiOptions(
-    server: CommandLine.arguments[1], backends: [], budgetBytes: 16 << 20, memoryBytes: 8 << 20,
+    backends: [server], budgetBytes: 16 << 20, packBudgetBytes: 64 << 20, memoryBytes: 8 << 20,
     policy: .adaptive, scopeStorage: .adaptive, regionShare: nil, prefetch: .normal, strict: false)
 let cache = try FfiCache(
     path: CommandLine.arguments[2], options: options, listener: Listener(), logLevel: .warn, now: now())

@@ -14,10 +14,11 @@ struct CacheFile: Sendable {
     let path: String
 
     init(_ url: URL) throws {
-        guard url.isFileURL else { throw ScopeCacheError.invalidArgument("file is not a file URL") }
+        guard url.isFileURL else { throw ScopeCacheError(.invalidArgument, "file is not a file URL") }
         // The engine locks its file for as long as it is open.
         guard !url.path.contains("/Containers/Shared/AppGroup/") else {
-            throw ScopeCacheError.invalidArgument(
+            throw ScopeCacheError(
+                .invalidArgument,
                 "file is in an app group's container, where iOS kills an app that is suspended with a lock")
         }
         path = url.path

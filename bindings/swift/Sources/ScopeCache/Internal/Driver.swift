@@ -1,4 +1,5 @@
-// The loops around the engine: a query's steps, the chores, and a watch. The engine makes every decision.
+// The loops around the engine: a query's steps, a pack's, the chores, and a watch. The engine makes every
+// decision.
 //
 // Nothing suspends between a call that hands out a request and its entry in `flights`, so a request is
 // always there before another query is told to wait for it.
@@ -13,28 +14,31 @@ actor Driver {
     private let engine: FfiCache
     private let file: CacheFile?
     private let options: Options
+    private let fetcher: Fetcher
     private var flights: [UInt64: Flight] = [:]
     private var watches: [UInt64: AsyncStream<Void>.Continuation] = [:]
     private var choresTimer: Task<Void, any Error>?
 
     nonisolated var unownedExecutor: UnownedSerialExecutor { EngineQueue.shared.asUnownedSerialExecutor() }
 
-    static func open(_ file: CacheFile?, _ settings: FfiOptions, _ options: Options) async throws -> Driver {
-        let driver = try await EngineQueue.shared.run { try Driver(file, settings, options) }
+    static func open(_ file: CacheFile?, _ budget: ByteSize, _ options: Options) async throws -> Driver {
+        let driver = try await EngineQueue.shared.run { try Driver(file, budget, options) }
         await driver.doChores()
         return driver
     }
 
-    private init(_ file: CacheFile?, _ settings: FfiOptions, _ options: Options) throws {
+    private init(_ file: CacheFile?, _ budget: ByteSize, _ options: Options) throws {
         let listener = Listener(options)
         self.engine = try translatingErrors {
             try FfiCache(
-                path: file?.path, options: settings, listener: listener, logLevel: options.logLevel?.ffi,
+                path: file?.path, options: options.ffi(budget: budget), listener: listener,
+                logLevel: options.logLevel?.ffi,
                 now: options.clock.now)
         }
         self.listener = listener
         self.file = file
         self.options = options
+        self.fetcher = Fetcher(options.backends, options.transport)
         file?.excludeFromBackups()
     }
 
@@ -60,9 +64,8 @@ actor Driver {
 
     // MARK: Queries
 
-    func ask(_ questions: [Question], mode: ReadMode) async throws -> [FfiAnswer] {
+    func ask(_ queries: [FfiQuery], mode: ReadMode) async throws -> [FfiAnswer] {
         try Task.checkCancellation()
-        let queries = questions.map(\.ffi)
         return try await finish(call { try $0.ask(ask: FfiAsk(queries: queries, mode: mode.ffi, now: $1)) })
     }
 
@@ -82,9 +85,7 @@ actor Driver {
     }
 
     private func resume(_ ticket: UInt64, after request: UInt64) async throws -> FfiStep {
-        if let landing = flights[request]?.landing() {
-            for await _ in landing {}
-        }
+        await landing(of: request)
         if Task.isCancelled {
             callOrLog { try $0.cancel(ticket: ticket, now: $1) }
             throw CancellationError()
@@ -92,9 +93,35 @@ actor Driver {
         return try call { try $0.resume(ticket: ticket, now: $1) }
     }
 
+    // MARK: Packs
+
+    /// The pack so far, and the request to wait for unless the download is over.
+    func stepDownload(of name: String) throws -> (FfiPack, awaiting: UInt64?) {
+        switch try call({ try $0.download(name: name, now: $1) }) {
+        case .done(let pack):
+            doChores()
+            return (pack, nil)
+        case .fetch(let pack, let request):
+            send(request)
+            return (pack, request.id)
+        case .wait(let pack, let request):
+            return (pack, request)
+        }
+    }
+
+    // MARK: Requests
+
+    /// Returns once the request is delivered, or the task is cancelled.
+    func landing(of request: UInt64) async {
+        guard let landing = flights[request]?.landing() else { return }
+        for await _ in landing {}
+    }
+
     /// The request belongs to the cache, not to a caller: others may come to wait for it, and it still teaches.
     private func send(_ request: FfiRequest) {
-        flights[request.id] = Flight(request, options) { await self.deliver(request.id, $0) }
+        flights[request.id] = Flight(request, fetcher, timeout: options.timeout) {
+            await self.deliver(request.id, $0)
+        }
     }
 
     private func deliver(_ request: UInt64, _ outcome: FfiOutcome) {
@@ -106,8 +133,7 @@ actor Driver {
 
     // MARK: Watches and chores
 
-    func watch(_ questions: [Question], mode: ReadMode, everyFix: Bool) throws -> Subscription {
-        let queries = questions.map(\.ffi)
+    func watch(_ queries: [FfiQuery], mode: ReadMode, everyFix: Bool) throws -> Subscription {
         let id = try call { try $0.watch(queries: queries, mode: mode.ffi, everyFix: everyFix, now: $1) }
         let (due, signal) = AsyncStream.makeStream(of: Void.self, bufferingPolicy: .bufferingNewest(1))
         watches[id] = signal
@@ -123,7 +149,8 @@ actor Driver {
                 doChores()
                 if !answers.isEmpty { return answers }
             }
-        } catch ScopeCacheError.closed, is CancellationError {}
+        } catch let error as ScopeCacheError where error.kind == .closed {
+        } catch is CancellationError {}
         return nil
     }
 

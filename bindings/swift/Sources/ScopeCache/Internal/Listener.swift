@@ -22,8 +22,8 @@ final class Listener: FfiListener, @unchecked Sendable {
         logger?.log(LogLevel(level), message)
     }
 
-    func notice(kind: FfiNoticeKind, message: String) {
-        let notice = Notice(kind: Notice.Kind(kind), message: message)
+    func notice(kind: FfiNoticeKind, message: String, pack: String?) {
+        let notice = Notice(kind: Notice.Kind(ffi: kind), message: message, pack: pack)
         lock.withLock {
             latest = latest.suffix(Self.keptNotices - 1) + [notice]
             streams.removeAll { if case .terminated = $0.yield(notice) { true } else { false } }
@@ -32,7 +32,7 @@ final class Listener: FfiListener, @unchecked Sendable {
 
     /// Logs the failure of work that no caller waits for.
     func failed(_ error: any Error) {
-        if case ScopeCacheError.closed = error { return }
+        if (error as? ScopeCacheError)?.kind == .closed { return }
         logger?.log(.error, "background work failed: \(error.localizedDescription)")
     }
 

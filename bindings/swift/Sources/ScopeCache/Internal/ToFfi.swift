@@ -29,15 +29,20 @@ extension Bounds {
     var ffi: FfiBounds { FfiBounds(southWest: southWest.ffi, northEast: northEast.ffi) }
 }
 
-extension Scope {
-    var ffi: FfiScope {
-        switch self {
-        case .everywhere: .everywhere
-        case .circle(let centre, let radiusMeters): .circle(centre: centre.ffi, radiusMeters: radiusMeters)
-        case .polygon(let parts): .polygon(parts: parts.map { $0.map { $0.map(\.ffi) } })
-        case .cells(let cells): .cells(cells: Array(cells))
-        }
-    }
+extension [[[Position]]] {
+    var ffi: [[[FfiPosition]]] { map { $0.map { $0.map(\.ffi) } } }
+}
+
+extension Place where Payload == Data {
+    var ffi: FfiPlace { FfiPlace(id: id, position: position.ffi, payload: payload) }
+}
+
+extension [String: String] {
+    var ffi: [FfiHeader] { map { FfiHeader(name: $0.key, value: $0.value) } }
+}
+
+extension HttpResponse {
+    var ffi: FfiOutcome { .response(status: Int32(clamping: status), headers: headers.ffi, body: body) }
 }
 
 extension Fix {
@@ -50,58 +55,20 @@ extension Fix {
 }
 
 extension Options {
-    func ffi(server: URL?, budget: ByteSize) -> FfiOptions {
+    func ffi(budget: ByteSize) -> FfiOptions {
         FfiOptions(
-            server: server?.absoluteString,
-            backends: backends.map {
-                FfiBackend(name: $0.name, url: $0.url?.absoluteString, serves: $0.serves)
-            },
-            budgetBytes: budget.bytes, memoryBytes: memory.bytes, policy: policy.ffi,
-            scopeStorage: scopeStorage.ffi, regionShare: regionShare, prefetch: prefetch.ffi, strict: strict)
+            backends: backends.map(\.ffi), budgetBytes: budget.bytes, packBudgetBytes: packBudget.bytes,
+            memoryBytes: memory.bytes, policy: policy.ffi, scopeStorage: scopeStorage.ffi,
+            regionShare: regionShare, prefetch: prefetch.ffi, strict: strict)
     }
 }
 
-extension ReadMode {
-    var ffi: FfiReadMode {
-        switch self {
-        case .cacheThenNetwork: .cacheThenNetwork
-        case .cacheOnly: .cacheOnly
-        case .refresh: .refresh
-        }
-    }
-}
-
-extension PrefetchLevel {
-    var ffi: FfiPrefetchLevel {
-        switch self {
-        case .off: .off
-        case .low: .low
-        case .normal: .normal
-        }
-    }
-}
-
-extension Policy {
-    var ffi: FfiPolicy {
-        switch self {
-        case .adaptive: .adaptive
-        case .pa: .pa
-        case .paidU: .paidU
-        case .paidD: .paidD
-        case .lru: .lru
-        case .far: .far
-        }
-    }
-}
-
-extension ScopeStorage {
-    var ffi: FfiScopeStorage {
-        switch self {
-        case .adaptive: .adaptive
-        case .pe: .pe
-        case .ac: .ac
-        case .ceb: .ceb
-        }
+extension Backend {
+    var ffi: FfiBackend {
+        let url: URL? = if case .http(let url) = api.route { url } else { nil }
+        return FfiBackend(
+            name: name, api: api.ffi, url: url?.absoluteString, serves: serves, aliases: aliases,
+            validForMs: validFor?.millis, retentionMs: retention?.millis, allowsPrefetch: allowsPrefetch)
     }
 }
 

@@ -9,19 +9,19 @@ func translatingErrors<T>(_ call: () throws -> T) throws -> T {
     } catch let error as FfiError {
         throw ScopeCacheError(error)
     } catch {
-        throw ScopeCacheError.internal("\(error)")
+        throw ScopeCacheError(.internal, "\(error)")
     }
 }
 
 extension ScopeCacheError {
     fileprivate init(_ error: FfiError) {
         switch error {
-        case .InvalidPosition(let message): self = .invalidPosition(message)
-        case .InvalidPolygon(let message): self = .invalidPolygon(message)
-        case .InvalidArgument(let message): self = .invalidArgument(message)
-        case .NoLocation: self = .noLocation
-        case .Closed: self = .closed
-        case .Internal(let message): self = .internal(message)
+        case .InvalidPosition(let message): self.init(.invalidPosition, message)
+        case .InvalidPolygon(let message): self.init(.invalidPolygon, message)
+        case .InvalidArgument(let message): self.init(.invalidArgument, message)
+        case .NoLocation(let message): self.init(.noLocation, message)
+        case .Closed(let message): self.init(.closed, message)
+        case .Internal(let message): self.init(.internal, message)
         }
     }
 }
@@ -32,14 +32,9 @@ extension Position {
     }
 }
 
-extension Scope {
-    init(_ ffi: FfiScope) {
-        switch ffi {
-        case .everywhere: self = .everywhere
-        case .circle(let centre, let radius): self = .circle(centre: Position(centre), radiusMeters: radius)
-        case .polygon(let parts): self = .polygon(parts: parts.map { $0.map { $0.map(Position.init) } })
-        case .cells(let cells): self = .cells(Set(cells))
-        }
+extension Bounds {
+    init(_ ffi: FfiBounds) {
+        self.init(southWest: Position(ffi.southWest), northEast: Position(ffi.northEast))
     }
 }
 
@@ -72,17 +67,17 @@ extension Place where Payload == Data {
 extension Problem {
     init(_ ffi: FfiProblem) {
         self.init(
-            kind: Kind(ffi.kind), message: ffi.message, httpStatus: ffi.httpStatus.map(Int.init),
+            kind: Kind(ffi: ffi.kind), message: ffi.message, httpStatus: ffi.httpStatus.map(Int.init),
             retryIn: ffi.retryInMs.map(Duration.milliseconds))
     }
 }
 
-extension HttpRequest {
-    init(_ ffi: FfiRequest, url: URL) {
+extension Pack {
+    init(_ ffi: FfiPack) {
         self.init(
-            backend: ffi.backend, method: ffi.method, url: url,
-            headers: Dictionary(ffi.headers.map { ($0.name, $0.value) }) { "\($0), \($1)" }, body: ffi.body,
-            replyLimit: ByteSize(bytes: ffi.replyLimitBytes))
+            name: ffi.name, collections: ffi.collections, keys: ffi.keys, bounds: Bounds(ffi.bounds),
+            status: Status(ffi.status), progress: ffi.progress, size: ByteSize(bytes: ffi.bytes),
+            expiresIn: ffi.expiresInMs.map(Duration.milliseconds), problem: ffi.problem.map(Problem.init))
     }
 }
 
@@ -93,7 +88,8 @@ extension Statistics {
             failedRequests: Int(ffi.failedRequests), sent: ByteSize(bytes: ffi.bytesUp),
             received: ByteSize(bytes: ffi.bytesDown), evictions: Int(ffi.evictions), values: Int(ffi.values),
             places: Int(ffi.places), regions: Int(ffi.regions), used: ByteSize(bytes: ffi.usedBytes),
-            budget: ByteSize(bytes: ffi.budgetBytes), memory: ByteSize(bytes: ffi.memoryBytes),
+            budget: ByteSize(bytes: ffi.budgetBytes), packBytes: ByteSize(bytes: ffi.packBytes),
+            memory: ByteSize(bytes: ffi.memoryBytes),
             file: ffi.fileBytes.map(ByteSize.init))
     }
 }
@@ -112,10 +108,7 @@ extension CachedCollection {
                 id: $0.place.id, position: Position($0.place.position), payload: $0.place.payload,
                 expiresIn: $0.expiresInMs.map(Duration.milliseconds))
         }
-        let regions = ffi.regions.map {
-            Bounds(southWest: Position($0.southWest), northEast: Position($0.northEast))
-        }
-        self.init(backend: ffi.backend, name: ffi.name, places: places, regions: regions)
+        self.init(backend: ffi.backend, name: ffi.name, places: places, regions: ffi.regions.map(Bounds.init))
     }
 }
 
@@ -134,27 +127,6 @@ extension Status {
         case .stale: self = .stale
         case .partial: self = .partial
         case .unknown: self = .unknown
-        }
-    }
-}
-
-extension Problem.Kind {
-    init(_ ffi: FfiProblemKind) {
-        switch ffi {
-        case .offline: self = .offline
-        case .network: self = .network
-        case .server: self = .server
-        case .reply: self = .reply
-        }
-    }
-}
-
-extension Notice.Kind {
-    init(_ ffi: FfiNoticeKind) {
-        switch ffi {
-        case .fileUnusable: self = .fileUnusable
-        case .fileReset: self = .fileReset
-        case .blockDamaged: self = .blockDamaged
         }
     }
 }

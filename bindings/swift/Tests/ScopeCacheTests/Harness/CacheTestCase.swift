@@ -22,10 +22,27 @@ class CacheTestCase: XCTestCase {
         _ server: URL?, file: String? = "cache.db", budget: ByteSize = LocationCache.defaultBudget,
         at position: Position? = Town.centre, _ configure: (inout Options) -> Void = { _ in }
     ) async throws -> LocationCache {
+        let cache = try await LocationCache.open(
+            file: file.map(sandbox.file), server: server, budget: budget, options: options(configure))
+        return try await adopt(cache, at: position)
+    }
+
+    /// A cache in front of `backend`, with its user in the centre.
+    func open(
+        backend: Backend, file: String? = "cache.db", _ configure: (inout Options) -> Void = { _ in }
+    ) async throws -> LocationCache {
+        let cache = try await LocationCache.open(
+            file: file.map(sandbox.file), backend: backend, options: options(configure))
+        return try await adopt(cache, at: Town.centre)
+    }
+
+    private func options(_ configure: (inout Options) -> Void) -> Options {
         var options = Options(transport: network, logger: log, clock: clock)
         configure(&options)
-        let cache = try await LocationCache.open(
-            file: file.map(sandbox.file), server: server, budget: budget, options: options)
+        return options
+    }
+
+    private func adopt(_ cache: LocationCache, at position: Position?) async throws -> LocationCache {
         caches.append(cache)
         if let position { try await cache.update(Fix(position: position)) }
         return cache
@@ -45,11 +62,32 @@ func expect<Content>(
     XCTAssertEqual(answer.source, source, "\(answer)", file: file, line: line)
 }
 
-/// The name of the case or the type of the error that `work` throws.
+/// Asks each kind of query for places at each position, and holds the answers against brute force.
+func expectTheTruth(
+    from cache: LocationCache, at positions: [Position] = [Town.centre, Town.east, Town.outskirts],
+    ids: (Answer<[Place<Data>]>) -> [String] = \.ids, file: StaticString = #filePath, line: UInt = #line
+) async throws {
+    for position in positions {
+        let box = position.box(degrees: 0.001)
+        let checks = try await [
+            (cache.nearest("cafe", count: 5, at: position), Town.nearest("cafe", count: 5, at: position)),
+            (cache.within("cafe", meters: 150, at: position), Town.within("cafe", meters: 150, at: position)),
+            (cache.inside("cafe", bounds: box), Town.inside("cafe", bounds: box)),
+        ]
+        for (answer, truth) in checks {
+            XCTAssertEqual(answer.status, .complete, "\(answer)", file: file, line: line)
+            XCTAssertEqual(ids(answer), truth, file: file, line: line)
+        }
+    }
+}
+
+/// The kind or the type of the error that `work` throws.
 func failure<T>(of work: () async throws -> T) async -> String? {
     do {
         _ = try await work()
         return nil
+    } catch let error as ScopeCacheError {
+        return "\(error.kind)"
     } catch {
         return String("\(error)".prefix { $0 != "(" })
     }
@@ -60,7 +98,7 @@ struct ZoneValue: Decodable, Equatable {
 }
 
 extension Query where Content == ZoneValue? {
-    static var zone: Self { Query<Data?>.value("zone").decode(json: ZoneValue.self) }
+    static var zone: Query { Query<Data?>.value("zone").decode(json: ZoneValue.self) }
 }
 
 extension Answer where Content == [Place<Data>] {
@@ -80,5 +118,11 @@ extension Position {
         Bounds(
             southWest: offset(north: -degrees, east: -degrees),
             northEast: offset(north: degrees, east: degrees))
+    }
+}
+
+extension AsyncSequence {
+    func all() async throws -> [Element] {
+        try await reduce(into: []) { $0.append($1) }
     }
 }

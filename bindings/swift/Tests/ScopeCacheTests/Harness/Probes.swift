@@ -42,9 +42,13 @@ struct ClosureTransport: Transport {
 final class ManualClock: CacheClock {
     private let elapsed = Locked(Duration.seconds(1000))
     let wallError = Locked<TimeInterval>(0)
+    let readings = Locked(0)
 
-    var uptime: Duration { elapsed.value }
-    var wall: Date { Date(timeIntervalSince1970: 1.8e9 + uptime / .seconds(1) + wallError.value) }
+    var uptime: Duration {
+        readings.change { $0 += 1 }
+        return elapsed.value
+    }
+    var wall: Date { Date(timeIntervalSince1970: 1.8e9 + elapsed.value / .seconds(1) + wallError.value) }
 
     func advance(_ duration: Duration) {
         elapsed.change { $0 += duration }
