@@ -37,6 +37,16 @@ impl<'a> Truth<'a> {
 
     /// Whether the answer has this value, or these places with their positions and payloads, in this order.
     pub fn matches(&self, answer: &Answer, position: Option<Position>) -> bool {
+        self.matches_by(answer, position, Place::eq)
+    }
+
+    /// The same, with another test of whether two places are one.
+    pub fn matches_by(
+        &self,
+        answer: &Answer,
+        position: Option<Position>,
+        same: fn(&Place, &Place) -> bool,
+    ) -> bool {
         let expected = match self {
             Self::Value(value) => return value.as_deref() == answer.value(),
             Self::Places(places) => places,
@@ -50,7 +60,7 @@ impl<'a> Truth<'a> {
         };
         let unrepeated = |place: &Place| given.iter().filter(|other| other.id == place.id).count() == 1;
         given.len() == expected.len()
-            && given.iter().zip(expected).all(|(a, b)| a == b || tied(a, b) && unrepeated(a))
+            && given.iter().zip(expected).all(|(a, b)| same(a, b) || tied(a, b) && unrepeated(a))
     }
 }
 

@@ -2,6 +2,7 @@
 
 pub mod oracle;
 pub mod rig;
+pub mod stand_in;
 pub mod world;
 
 /// How many seeds a seeded test runs: `quick`, times `SCOPECACHE_EFFORT` if that is set.

@@ -4,10 +4,12 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use scopecache::{Allocation, Api, Backend, Options, Policy, PrefetchLevel, ScopeStorage};
+use scopecache::{Allocation, Options, Policy, PrefetchLevel, ScopeStorage};
 use scopecache_cli::ask::Ask;
 use scopecache_cli::track::TrackColumns;
 use scopecache_server::ServiceArgs;
+
+use super::backend::{BackendArgs, backends};
 
 const CACHE: &str = "Cache";
 const OUTPUT: &str = "Output";
@@ -56,6 +58,12 @@ pub struct Args {
     /// The room for values, places and regions, such as 256KiB
     #[arg(long, value_name = "SIZE", default_value = "16MiB", value_parser = size, help_heading = CACHE)]
     pub budget: u64,
+    /// Before the replay, keep a pack of what is asked, reaching so far to each side of the track
+    #[arg(long, value_name = "METERS", conflicts_with = "offline", help_heading = CACHE)]
+    pub keep: Option<f64>,
+    /// The room for packs, on top of the budget
+    #[arg(long, value_name = "SIZE", default_value = "64MiB", value_parser = size, help_heading = CACHE)]
+    pack_budget: u64,
     /// What goes first when room is short
     #[arg(long, default_value = "adaptive", value_parser = one_of(POLICIES), ignore_case = true, help_heading = CACHE)]
     policy: Policy,
@@ -88,6 +96,8 @@ pub struct Args {
     pub json: bool,
 
     #[command(flatten)]
+    pub backend: BackendArgs,
+    #[command(flatten)]
     pub service: ServiceArgs,
     #[command(flatten)]
     pub track_columns: TrackColumns,
@@ -96,7 +106,8 @@ pub struct Args {
 impl Args {
     pub fn options(&self, url: Option<&str>) -> Options {
         let mut options = Options::default();
-        options.backends = vec![Backend::new(Backend::DEFAULT_NAME, Api::ScopeCache, url.map(str::to_owned))];
+        options.backends = backends(self, url);
+        options.pack_budget_bytes = self.pack_budget;
         options.budget_bytes = self.budget;
         options.policy = self.policy;
         options.scope_storage = self.scope_storage;
@@ -106,13 +117,15 @@ impl Args {
         options
     }
 
-    /// Whether the replay starts a server of its own.
+    /// Whether the replay answers from the data files itself.
     pub fn serves(&self) -> bool {
         self.server.is_none() && !self.offline
     }
 }
 
-fn one_of<T: Copy + Send + Sync>(choices: &'static [(&'static str, T)]) -> impl TypedValueParser<Value = T> {
+pub fn one_of<T: Copy + Send + Sync>(
+    choices: &'static [(&'static str, T)],
+) -> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(choices.iter().map(|(name, _)| *name)).try_map(|text| {
         choices
             .iter()

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
-use scopecache::{Answer, Problem};
+use scopecache::{Answer, Pack, Problem};
 
 use super::Summary;
 use crate::text::{percent, printable};
@@ -34,6 +34,10 @@ impl Console {
     pub fn advance(&self, summary: &Summary) {
         self.bar.set_message(format!("{} hits", percent(summary.total.hits, summary.total.queries)));
         self.bar.inc(1);
+    }
+
+    pub fn show_download(&self, pack: &Pack) {
+        self.bar.set_message(format!("{:.0}% of the pack kept", pack.progress * 100.0));
     }
 
     pub fn warn(&self, warning: &str) {

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use scopecache::{Answer, Cache, Now, Options, Query, ReadMode};
-use scopecache_cli::ask::Ask;
+use scopecache::{Answer, Area, Cache, Now, Options, Pack, PackStep, Query, ReadMode, Status};
+use scopecache_cli::ask::{Ask, Wanted};
 use scopecache_cli::track::TrackFix;
 
 use super::world::World;
@@ -13,6 +13,8 @@ const FILE_SUFFIXES: [&str; 4] = ["", "-wal", "-shm", "-journal"];
 
 /// After this long without a fix the app counts as asleep, so a night in a track does not pull reports.
 const AWAKE_MS: u64 = 15 * 60 * 1000;
+
+const PACK_NAME: &str = "track";
 
 pub struct Device {
     pub cache: Cache,
@@ -42,6 +44,38 @@ impl Device {
             last_fix_ms: now_ms,
             chores_due_ms: None,
         })
+    }
+
+    /// Downloads a pack of what `asks` are about, or what an earlier run left missing or out of date.
+    pub fn keep(
+        &mut self,
+        area: &Area,
+        asks: &[Ask],
+        world: &mut World,
+        progress: impl Fn(&Pack),
+    ) -> scopecache::Result<Pack> {
+        let now = Now::virtual_ms(self.last_fix_ms);
+        let names = |of_values: bool| -> Vec<&str> {
+            asks.iter()
+                .filter(|ask| (ask.wanted == Wanted::Value) == of_values)
+                .map(|ask| &*ask.name)
+                .collect()
+        };
+        self.cache.keep(PACK_NAME, area, &names(false), &names(true), now)?;
+        if self.cache.packs(now).iter().any(|pack| pack.name == PACK_NAME && pack.status == Status::Stale) {
+            self.cache.refresh(PACK_NAME, now)?;
+        }
+        loop {
+            match self.cache.download(PACK_NAME, now)? {
+                PackStep::Fetch { pack, request } => {
+                    progress(&pack);
+                    self.cache.deliver(request.id, world.send(&request, self.last_fix_ms), now);
+                    self.measure_files();
+                }
+                // Every request is delivered at once, so there is none to wait for.
+                PackStep::Done(pack) | PackStep::Wait { pack, .. } => return Ok(pack),
+            }
+        }
     }
 
     /// One answer for each ask that can be put at this fix. They go as one batch, so misses share a request.

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use anyhow::anyhow;
+use scopecache::Api;
 use scopecache_cli::ask::{Ask, Wanted};
 use scopecache_cli::track::Track;
 use scopecache_server::{ALL, Data, NEAREST_PREFIX, ZONE_KEY};
@@ -40,7 +41,7 @@ pub fn load(args: &Args, console: &Console) -> Result<(Track, Data), Failure> {
             "asks for places nearby are left out at the {unplaced} fixes that have only a cell"
         ));
     }
-    if service.valid_for.is_some() && !args.serves() {
+    if service.valid_for.is_some() && !args.serves() && args.backend.api == Api::ScopeCache {
         warnings.push("--valid-for has no effect with --server or --offline".into());
     }
     warnings.iter().for_each(|warning| console.warn(warning));

@@ -1,6 +1,6 @@
 //! Holds each complete answer against a scan of the true data.
 
-use scopecache::{Answer, Status};
+use scopecache::{Answer, Api, Status};
 use scopecache_cli::ask::{Ask, Wanted};
 use scopecache_cli::scan::Truth;
 use scopecache_cli::track::TrackFix;
@@ -33,6 +33,7 @@ pub fn can_check(args: &Args, ask: &Ask) -> bool {
 
 /// `None` for an answer that claims nothing. There are `grants` if the data can change.
 pub fn judge(
+    args: &Args,
     ask: &Ask,
     fix: &TrackFix,
     answer: &Answer,
@@ -44,6 +45,10 @@ pub fn judge(
     }
     Some(match Truth::of(data, ask, fix.position, fix.cell) {
         truth if truth.matches(answer, fix.position) => Verdict::Right,
+        // Another server's payloads and rounding are its own affair.
+        truth if args.backend.api != Api::ScopeCache && !args.serves() && has_ids(&truth, answer, fix) => {
+            Verdict::Right
+        }
         _ if grants.is_some_and(|grants| grants.excuse(ask, fix, answer, data)) => Verdict::Stale,
         Truth::Places(places) => {
             Verdict::Wrong { expected: places.iter().map(|place| place.id.clone()).collect() }
@@ -52,4 +57,11 @@ pub fn judge(
             Verdict::Wrong { expected: value.iter().map(|value| value_id(value)).collect() }
         }
     })
+}
+
+fn has_ids(truth: &Truth, answer: &Answer, fix: &TrackFix) -> bool {
+    match truth {
+        Truth::Value(value) => value.as_deref().map(value_id) == answer.value().map(value_id),
+        Truth::Places(_) => truth.matches_by(answer, fix.position, |a, b| a.id == b.id),
+    }
 }

@@ -1,6 +1,7 @@
 //! `scopecache replay`: feeds a track through the cache in the track's own time, and checks every answer.
 
 mod args;
+mod backend;
 mod console;
 mod device;
 mod grants;
@@ -8,11 +9,13 @@ mod http;
 mod input;
 mod judge;
 mod line;
+mod played;
 mod summary;
+mod template;
 mod world;
 
 use anyhow::{Context, anyhow};
-use scopecache::{Answer, Now};
+use scopecache::{Answer, Area, Now};
 use scopecache_cli::track::{Track, TrackFix};
 
 pub use self::args::Args;
@@ -25,6 +28,7 @@ use self::world::World;
 use crate::failure::{Failure, OrBadInput};
 use crate::map::Map;
 use crate::output::{self, Output};
+use crate::text::printable;
 
 pub fn run(args: &Args, show_progress: bool) -> Result<(), Failure> {
     let summary = replay(args, show_progress)?;
@@ -35,13 +39,14 @@ pub fn run(args: &Args, show_progress: bool) -> Result<(), Failure> {
 /// Replays the track and writes the files that the flags name.
 pub fn replay(args: &Args, show_progress: bool) -> Result<Summary, Failure> {
     let console = Console::new();
+    backend::check(args).or_bad_input()?;
     let (track, data) = input::load(args, &console)?;
     let map = match &args.map {
         Some(path) => Some((Map::new(args, &track, &data).or_bad_input()?, Output::create(path)?)),
         None => None,
     };
     let answers = args.answers.as_deref().map(Output::create).transpose()?;
-    let world = World::start(args, data, track.start_ms())?;
+    let mut world = World::start(args, data, track.start_ms())?;
 
     let folder;
     let path = match &args.cache {
@@ -52,11 +57,23 @@ pub fn replay(args: &Args, show_progress: bool) -> Result<Summary, Failure> {
             folder.path().join("cache.db")
         }
     };
-    let device = Device::open(&path, args.options(world.url.as_deref()), args.watch, track.start_ms())
+    let mut device = Device::open(&path, args.options(world.url.as_deref()), args.watch, track.start_ms())
         .or_bad_input()?;
-    let summary = Summary::new(&track, &args.asks, |ask| can_check(args, ask), device.cache.statistics());
+    if args.offline && args.backend.is_the_apps() {
+        device.cache.set_online(false);
+    }
+    let mut summary = Summary::new(&track, &args.asks, |ask| can_check(args, ask), device.cache.statistics());
     if show_progress {
         console.show_progress(track.fixes.len())?;
+    }
+    if let Some(meters) = args.keep {
+        let route = track.fixes.iter().filter_map(|fix| fix.position).collect();
+        let area = Area::Corridor { route, meters };
+        let pack = device.keep(&area, &args.asks, &mut world, |pack| console.show_download(pack));
+        if let Some(problem) = pack.context("--keep").or_bad_input()?.problem {
+            return Err(anyhow!("--keep: {}", printable(&problem.to_string())).into());
+        }
+        summary.pack_requests = Some(world.client.traffic.requests);
     }
     Ok(Replay { args, console, world, device, summary, answers, map }.follow(&track)?)
 }
@@ -112,7 +129,7 @@ impl Replay<'_> {
         for (index, (ask, answer)) in self.args.asks.iter().zip(answers).enumerate() {
             let Some(answer) = answer else { continue };
             let verdict = can_check(self.args, ask)
-                .then(|| judge(ask, fix, answer, &data, self.world.grants.as_ref()))
+                .then(|| judge(self.args, ask, fix, answer, &data, self.world.grants.as_ref()))
                 .flatten();
             self.summary.add(index, answer, verdict.as_ref());
             self.console.warn_of_problem(answer);

@@ -22,6 +22,8 @@ pub struct Summary {
     pub total: Tally,
     #[serde(flatten)]
     pub traffic: Traffic,
+    /// Those of the requests that went to `--keep`.
+    pub pack_requests: Option<u64>,
     pub file_bytes_peak: u64,
     pub asks: Vec<AskTally>,
     /// The cache at the end. Its counters include earlier runs on the same file.
@@ -80,6 +82,7 @@ impl Summary {
             track_seconds: track.duration().as_secs(),
             total: tally(asks.iter().any(&checked)),
             traffic: Traffic::default(),
+            pack_requests: None,
             file_bytes_peak: 0,
             asks: asks
                 .iter()
@@ -154,6 +157,11 @@ impl Summary {
                 ),
             ),
         ];
+        if self.cache.pack_bytes > 0 {
+            let cost =
+                self.pack_requests.map(|requests| format!(", from {} of the requests", count(requests)));
+            rows.push(("packs", size(self.cache.pack_bytes) + &cost.unwrap_or_default()));
+        }
         if complete < queries {
             rows.push((
                 "not complete",

@@ -4,13 +4,15 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::Context;
-use scopecache::Outcome;
 use scopecache::protocol::{Reply, Request};
+use scopecache::{Api, Outcome};
 use scopecache_server::{Clock, Data, HttpOptions, Server, Service};
 
 use super::Args;
 use super::grants::Grants;
 use super::http::Client;
+use super::played::{DEFAULT_LIMIT, Played};
+use super::template::Template;
 use crate::failure::{Failure, OrBadInput};
 
 pub struct World {
@@ -21,6 +23,8 @@ pub struct World {
     pub grants: Option<Grants>,
     input: Arc<Data>,
     stub: Option<Server>,
+    played: Option<Played>,
+    template: Option<Template>,
     clock: Clock,
     start_ms: u64,
 }
@@ -30,16 +34,21 @@ impl World {
     pub fn start(args: &Args, input: Data, start_ms: u64) -> Result<Self, Failure> {
         let (clock, settings) = (Clock::manual(), args.service.settings(false));
         let grants = settings.changes.is_some().then(Grants::default);
-        let stub = if args.serves() {
-            let service = Service::new(input.clone(), settings).or_bad_input()?;
-            let options = HttpOptions { clock: clock.clone(), ..HttpOptions::default() };
-            Some(Server::start(service, options).context("cannot start the server on loopback")?)
-        } else {
-            None
+        let (api, limit) = (args.backend.api, args.backend.limit.unwrap_or(DEFAULT_LIMIT) as usize);
+        let service =
+            args.serves().then(|| Service::new(input.clone(), settings)).transpose().or_bad_input()?;
+        let (stub, played) = match service {
+            Some(service) if api == Api::ScopeCache => {
+                let options = HttpOptions { clock: clock.clone(), ..HttpOptions::default() };
+                (Some(Server::start(service, options).context("cannot start the server on loopback")?), None)
+            }
+            service => (None, service.map(|service| Played { service, limit })),
         };
+        let template = args.server.as_deref().filter(|_| args.backend.is_the_apps());
+        let template = template.map(|url| Template::new(url, api, limit)).transpose().or_bad_input()?;
         let url = stub.as_ref().map(|stub| stub.url().to_owned()).or_else(|| args.server.clone());
-        let client = Client::new(url.as_deref(), args.timeout);
-        Ok(Self { url, client, grants, input: input.into(), stub, clock, start_ms })
+        let client = Client::new(url.as_deref(), args.timeout, args.backend.headers.clone());
+        Ok(Self { url, client, grants, input: input.into(), stub, played, template, clock, start_ms })
     }
 
     /// The input as it was read, with whatever the update process has done to it by now.
@@ -52,9 +61,15 @@ impl World {
 
     /// A request takes no time on the track's clock.
     pub fn send(&mut self, request: &scopecache::Request, now_ms: u64) -> Outcome {
-        let Some(request) = request.http() else { return Outcome::Cancelled };
+        let Some(request) = request.http() else {
+            return match (&self.played, &self.template) {
+                (Some(played), _) => played.answer(&request.fetch, &mut self.client.traffic),
+                (_, Some(template)) => template.answer(&request.fetch, &mut self.client),
+                _ => Outcome::Failed("there is no server".into()),
+            };
+        };
         self.clock.advance_to(self.elapsed(now_ms));
-        let outcome = self.client.send(request);
+        let outcome = self.client.send(request.method, &request.url, &request.headers, &request.body);
         let data = self.data(now_ms);
         if let (Some(grants), Outcome::Response { body, .. }) = (&mut self.grants, &outcome)
             && let (Ok(request), Ok(reply)) = (Request::from_bytes(&request.body), Reply::from_bytes(body))

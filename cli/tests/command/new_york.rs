@@ -1,11 +1,14 @@
 //! The standard trips: eight recorded bus trips over the places and neighbourhoods of New York.
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
-use crate::support::{Folder, assert_complete_and_right, data, names_in, number};
+use crate::pygeoapi::{Postgis, Pygeoapi, manual_file};
+use crate::support::{Folder, assert_complete_and_right, assert_mostly_hits, data, names_in, number, total};
 
 const DATA: &str = "--places data/nyc/places.csv --zones data/nyc/neighbourhoods.geojson";
 const ASKS: &str = "--ask nearest:restaurant:5 --ask within:wifi:300 --ask nearest:health:1 --ask within:cultural:1000 --ask zone";
+
+const COLLECTIONS: [&str; 4] = ["restaurant", "wifi", "health", "cultural"];
 
 fn trip(folder: &Folder, track: &str, flags: &str) -> Value {
     folder.json(&format!("replay --track data/nyc/tracks/{track} {DATA} {ASKS} {flags}"))
@@ -25,14 +28,10 @@ fn standard_trips(budget_bytes: u64) -> Option<Vec<Value>> {
     Some(summaries)
 }
 
-fn total(summaries: &[Value], field: &str) -> u64 {
-    summaries.iter().map(|summary| number(summary, field)).sum()
-}
-
 #[test]
 fn the_standard_trips_are_right_and_mostly_hits() {
     let Some(summaries) = standard_trips(16 << 20) else { return };
-    assert!(total(&summaries, "hits") * 100 >= total(&summaries, "queries") * 80);
+    assert_mostly_hits(&summaries);
 }
 
 #[test]
@@ -55,4 +54,79 @@ fn offline_the_same_trip_is_complete_and_another_admits_what_it_lacks() {
     let other = trip(&folder, "bus_2711.gpx", "--cache trip.db --offline");
     assert_eq!(["wrong", "stale", "requests"].map(|field| number(&other, field)), [0; 3]);
     assert!(number(&other, "partial") > 0 && number(&other, "unknown") > 0, "{other}");
+}
+
+#[test]
+fn the_standard_trips_are_right_and_mostly_hits_from_pygeoapi_on_postgis() {
+    let Some(city) = data().map(|data| data.join("nyc")) else { return };
+    let Some(database) = Postgis::start(&city.join("places.csv"), &city.join("neighbourhoods.geojson"))
+    else {
+        return;
+    };
+    let Some(server) = Pygeoapi::start(&manual_file("pygeoapi.yml"), &database.environment()) else { return };
+    let aliases = COLLECTIONS.map(|name| format!("--alias {name}=places?category={name}")).join(" ");
+    let flags = format!("--api ogc-features --server {} {aliases}", server.url);
+    let tracks = names_in(&city.join("tracks"));
+    assert_mostly_hits(&tracks.iter().map(|track| trip(&Folder::new(), track, &flags)).collect::<Vec<_>>());
+
+    let folder = Folder::new();
+    trip(&folder, "bus_7560.gpx", &format!("{flags} --cache trip.db --keep 1500"));
+    assert_complete_and_right(&trip(&folder, "bus_7560.gpx", "--api ogc-features --cache trip.db --offline"));
+}
+
+/// pygeoapi reads a whole file for each request, so this is one trip, with a file for each collection.
+#[test]
+fn a_trip_is_right_and_mostly_hits_from_pygeoapi_on_files() {
+    let Some(city) = data().map(|data| data.join("nyc")) else { return };
+    let folder = Folder::new();
+    let csv = std::fs::read_to_string(city.join("places.csv")).unwrap();
+    for name in COLLECTIONS {
+        let feature = |row: &str| {
+            let fields: Vec<_> = row.rsplit(',').collect();
+            let coordinates = [fields[0].parse::<f64>().ok()?, fields[1].parse().ok()?];
+            let geometry = json!({ "type": "Point", "coordinates": coordinates });
+            (fields[2] == name).then(
+                || json!({ "type": "Feature", "id": fields.last(), "geometry": geometry, "properties": {} }),
+            )
+        };
+        folder.write(name, json!({ "type": "FeatureCollection", "features": csv.lines().filter_map(feature).collect::<Value>() }).to_string());
+    }
+    let mut zones: Value =
+        serde_json::from_slice(&std::fs::read(city.join("neighbourhoods.geojson")).unwrap()).unwrap();
+    zones["features"]
+        .as_array_mut()
+        .unwrap()
+        .iter_mut()
+        .enumerate()
+        .for_each(|(id, zone)| zone["id"] = id.into());
+    folder.write("zone", zones.to_string());
+    let resources = COLLECTIONS.into_iter().chain(["zone"]).map(|name| {
+        let provider =
+            json!({ "type": "feature", "name": "GeoJSON", "data": folder.path(name), "id_field": "id" });
+        let extents = json!({ "spatial": { "bbox": [-180, -90, 180, 90] } });
+        format!(
+            "  {name}: {}\n",
+            json!({ "type": "collection", "title": name, "extents": extents, "providers": [provider] })
+        )
+    });
+    let config = std::fs::read_to_string(manual_file("pygeoapi.yml")).unwrap();
+    let (common, _) = config.split_once("resources:").unwrap();
+    folder.write("config.yml", format!("{common}resources:\n{}", resources.collect::<String>()));
+    let Some(server) = Pygeoapi::start(&folder.path("config.yml"), &[]) else { return };
+    assert_mostly_hits(&[trip(
+        &folder,
+        "bus_7560.gpx",
+        &format!("--api ogc-features --server {}", server.url),
+    )]);
+}
+
+#[test]
+fn after_keeping_its_corridor_each_trip_is_complete_offline() {
+    let Some(data) = data() else { return };
+    for track in names_in(&data.join("nyc/tracks")) {
+        let folder = Folder::new();
+        // With no room in the cache, only the pack can answer.
+        trip(&folder, &track, "--cache trip.db --budget 0 --keep 3500");
+        assert_complete_and_right(&trip(&folder, &track, "--cache trip.db --budget 0 --offline"));
+    }
 }

@@ -94,18 +94,36 @@ pub fn assert_complete_and_right(summary: &Value) {
     );
 }
 
-/// The folder of real data. Without one a test is skipped with a note, but CI must not pass that way.
+pub fn total(summaries: &[Value], field: &str) -> u64 {
+    summaries.iter().map(|summary| number(summary, field)).sum()
+}
+
+/// Every answer is complete and right, and at least 80% are hits.
+#[track_caller]
+pub fn assert_mostly_hits(summaries: &[Value]) {
+    summaries.iter().for_each(assert_complete_and_right);
+    let [hits, queries, requests, bytes] =
+        ["hits", "queries", "requests", "bytes_down"].map(|field| total(summaries, field));
+    println!("{hits} hits of {queries} queries; {requests} requests, {bytes} bytes down");
+    assert!(hits * 100 >= queries * 80);
+}
+
 pub fn data() -> Option<PathBuf> {
-    let Some(folder) = std::env::var_os("SCOPECACHE_DATA").filter(|folder| !folder.is_empty()) else {
-        assert!(std::env::var_os("CI").is_none(), "CI is set, so SCOPECACHE_DATA must name the real data");
+    folder_from("SCOPECACHE_DATA", "the real data")
+}
+
+/// The folder that a variable names. Without one a test is skipped with a note, but CI must not pass that way.
+pub fn folder_from(variable: &str, content: &str) -> Option<PathBuf> {
+    let Some(folder) = std::env::var_os(variable).filter(|folder| !folder.is_empty()) else {
+        assert!(std::env::var_os("CI").is_none(), "CI is set, so {variable} must name {content}");
         // The test harness would swallow `eprintln!`.
         let test = std::thread::current().name().unwrap_or_default().to_owned();
-        let note = format!("skipped {test}: SCOPECACHE_DATA does not name the real data\n");
+        let note = format!("skipped {test}: {variable} does not name {content}\n");
         std::io::stderr().write_all(note.as_bytes()).unwrap();
         return None;
     };
     let from_root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(folder);
-    Some(from_root.canonicalize().expect("SCOPECACHE_DATA names a folder"))
+    Some(from_root.canonicalize().unwrap_or_else(|error| panic!("{variable}: {error}")))
 }
 
 /// The names in a folder of the real data, sorted.

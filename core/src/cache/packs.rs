@@ -29,7 +29,7 @@ pub(super) struct Download {
     /// For the step that is under way, if it is one of values.
     coverage: Option<(u32, Coverage)>,
     setbacks: u8,
-    problem: Option<Problem>,
+    pub problem: Option<Problem>,
 }
 
 impl Cache {

@@ -4,7 +4,7 @@
 
 use geo::bool_ops::FillRule;
 use geo::coordinate_position::{CoordPos, coord_pos_relative_to_ring};
-use geo::{BooleanOps, Coord, LineString, MultiPolygon, OpType};
+use geo::{Area, BooleanOps, Coord, LineString, MultiPolygon, OpType};
 
 use super::{Polygon, Position, Rect};
 
@@ -69,6 +69,15 @@ impl Patch {
         let rings =
             |part: &geo::Polygon| [part.exterior()].into_iter().chain(part.interiors()).map(ring).collect();
         Polygon::from_trusted_parts(&self.0.iter().map(rings).collect::<Vec<_>>(), error_degrees)
+    }
+
+    /// Drops the part that [`find`](Self::find) last looked in if it is, on average, narrower than this.
+    pub fn drop_sliver(&mut self, degrees: f64) -> bool {
+        let is_sliver = |part: &mut geo::Polygon| {
+            let edges = [part.exterior()].into_iter().chain(part.interiors()).flat_map(|ring| ring.lines());
+            2.0 * part.unsigned_area() < degrees * edges.map(|edge| edge.dx().hypot(edge.dy())).sum::<f64>()
+        };
+        self.0.0.pop_if(is_sliver).is_some()
     }
 
     /// A position inside that is `wanted`. The parts that turn out to have none are dropped.

@@ -71,7 +71,7 @@ impl Knowledge {
     }
 
     /// When what `backend` sends now must be gone.
-    pub(super) fn deadline_of(&self, backend: &str) -> Expiry {
+    pub fn deadline_of(&self, backend: &str) -> Expiry {
         let Some(ms) = self.state.terms.get(backend).and_then(|terms| terms.retention_ms) else {
             return Expiry::NEVER;
         };

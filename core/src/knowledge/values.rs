@@ -116,12 +116,13 @@ impl Knowledge {
         let serial = self.state.next_serial;
         self.state.next_serial += 1;
         self.revision += 1;
+        let is_the_apps = provenance == Provenance::App;
         let value = HeldValue {
             payload: new.payload,
             scope: crate::values::ScopeRef::Shared(0),
             rect: None,
-            expiry: new.expiry,
-            delete_at: if provenance == Provenance::App { Expiry::NEVER } else { self.retention_end(layer) },
+            expiry: if is_the_apps { new.expiry } else { new.expiry.min(self.deadline_of(&layer.backend)) },
+            delete_at: if is_the_apps { Expiry::NEVER } else { self.retention_end(layer) },
             serial,
             last_use: self.now(),
             provenance,

@@ -43,7 +43,7 @@ fn bounds(rects: &[Rect]) -> Result<Bounds> {
     let half = |east: bool| rects.iter().copied().filter(|rect| (rect.west >= 0) == east).reduce(Rect::union);
     let corners = |rect: Rect| Bounds::of_rect(Rect { south: all.south, north: all.north, ..rect }, 0);
     match half(true).zip(half(false)) {
-        Some((east, west)) if east.west - west.east > Rect::WORLD.east * 2 - (all.east - all.west) => {
+        Some((east, west)) if east.west - west.east - 1 > Rect::WORLD.east * 2 - (all.east - all.west) => {
             Bounds::new(corners(east).south_west(), corners(west).north_east())
         }
         _ => Ok(corners(all)),

@@ -8,6 +8,9 @@ use crate::values::{Circle, Scope};
 /// Scopes stop a centimetre or two short of their borders. Asking there would only bring single positions.
 const SEAM_METERS: f64 = 0.05;
 
+/// Zones that are drawn separately leave cracks, too narrow for a scope of their own.
+const CRACK_METERS: f64 = 0.25;
+
 /// A rectangle that needs more scopes than this, or brings this many that hold one position, is given up.
 const MOST_SCOPES: usize = 4096;
 const MOST_POINTS: usize = 64;
@@ -33,6 +36,10 @@ impl Coverage {
     }
 
     pub fn take_away(&mut self, scopes: Vec<Scope>) {
+        let is_point = !scopes.is_empty() && scopes.iter().all(|scope| scope.square_meters() < 1e-2);
+        if is_point && !self.left.drop_sliver(CRACK_METERS / METERS_PER_DEGREE) {
+            self.points += 1;
+        }
         let rect = self.rect;
         let patch = |scope: &Scope| match scope {
             Scope::Polygon(polygon) => Patch::of_parts(&polygon.parts(), rect),
@@ -60,7 +67,6 @@ impl Coverage {
                 })
         };
         if let Some(position) = self.left.find(is_clear) {
-            self.points += usize::from(self.scopes.last().is_some_and(|scope| scope.square_meters() < 1e-2));
             let is_hopeless = self.points > MOST_POINTS || self.scopes.len() > MOST_SCOPES;
             return if is_hopeless {
                 Err("the scopes of its values are too small to cover it")

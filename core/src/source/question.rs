@@ -61,7 +61,8 @@ impl Question {
     }
 
     /// A pack takes nothing beyond what it asked for, which a refresh would not renew.
-    pub fn learn_places(&self, knowledge: &mut Knowledge, statement: Statement) {
+    pub fn learn_places(&self, knowledge: &mut Knowledge, mut statement: Statement) {
+        statement.expiry = statement.expiry.min(knowledge.deadline_of(&self.layer.backend));
         let statement = match self.topic {
             Topic::Places(Search::Inside(bounds)) if self.layer.pack.is_some() => {
                 statement.clipped(bounds.rects()[0])

@@ -50,7 +50,7 @@ impl Service {
         let found = if ask.key == ZONE_KEY {
             ask.at.map(|at| self.zone(state, at, ask.exact))
         } else if let Some(collection) = ask.key.strip_prefix(NEAREST_PREFIX) {
-            ask.at.map(|at| nearest(state, collection, at))
+            ask.at.map(|at| nearest(state, collection, at, ask.exact))
         } else if state.data.cells.contains_key(&ask.key) {
             ask.cell.map(|cell| self.by_cell(state, &ask.key, cell))
         } else {
@@ -111,10 +111,10 @@ impl Found {
     const NOTHING: Self = Self { payload: None, scope: Scope::Everywhere, item: None };
 }
 
-fn nearest(state: &State, collection: &str, at: Position) -> Found {
+fn nearest(state: &State, collection: &str, at: Position, exact: bool) -> Found {
     let found = state.collections.get(collection).and_then(|index| {
         let (_, place) = index.ranked(&Origin::new(at), 1)?;
-        let scope = voronoi::scope(index, place.position, at);
+        let scope = voronoi::scope(index, place.position, at, exact);
         Some(Found {
             payload: Some(nearest_payload(place)),
             scope,

@@ -24,9 +24,10 @@ const MOST_CUTS: usize = 256;
 /// How far [`plane::rounded`] can move a vertex.
 const ROUNDING_DEGREES: f64 = 0.71e-6;
 
-/// A scope, round `at` if possible, in all of which the place at `site` is the nearest.
-pub(crate) fn scope(index: &Index, site: Position, at: Position) -> Scope {
-    let cell = corners(index, site, -GUARD_METERS).and_then(|corners| polygon(site, &corners));
+/// A scope, round `at` if possible, in all of which the place at `site` is the nearest. An `exact` one has more
+/// vertices and a narrower band left out.
+pub(crate) fn scope(index: &Index, site: Position, at: Position, exact: bool) -> Scope {
+    let cell = corners(index, site, -GUARD_METERS).and_then(|corners| polygon(site, &corners, exact));
     match cell.filter(|cell| cell.contains(at)) {
         Some(cell) => Scope::Polygon(cell),
         None => safe_circle(index, site, at),
@@ -102,9 +103,9 @@ fn unproject(site: Position, point: Coord) -> Position {
 }
 
 /// Follows each great circle with edges short enough to stay within the polygon's stated error.
-fn polygon(site: Position, corners: &[Coord]) -> Option<Polygon> {
+fn polygon(site: Position, corners: &[Coord], exact: bool) -> Option<Polygon> {
     let radius = farthest(corners);
-    let tolerance = (radius * 1e-4).max(0.02 / EARTH_RADIUS_METERS);
+    let tolerance = if exact { 0.0 } else { radius * 1e-4 }.max(0.02 / EARTH_RADIUS_METERS);
     // An edge of length l curves by less than 2 tan(latitude), so it strays by less than tan(latitude) l² / 4.
     let longest = (4.0 * tolerance / (site.lat().abs().to_radians() + radius).tan()).sqrt();
     let mut ring = Vec::new();

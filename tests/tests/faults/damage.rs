@@ -63,11 +63,16 @@ fn an_altered_block_that_sqlite_accepts_becomes_unexplored_and_is_reported_once(
 }
 
 #[test]
-fn a_missing_block_is_unexplored_not_empty() {
+fn a_missing_block_is_unexplored_not_empty_and_is_reported_once() {
     let mut rig = rig();
     let probes = rig.roam(40);
     rig.reopen_at(rig.now(), |path| execute(path, "DELETE FROM blocks WHERE id % 3 = 0"));
     assert!((1..40).contains(&recovers(&mut rig, &probes)));
+    for notices in [vec![Notice::BlockDamaged], vec![]] {
+        rig.cache.chores(&[], rig.now());
+        assert_eq!(rig.cache.take_notices(), notices);
+        rig.reopen();
+    }
 }
 
 #[test]

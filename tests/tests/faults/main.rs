@@ -2,6 +2,7 @@
 
 mod clocks;
 mod damage;
+mod fixes;
 mod kills;
 mod privacy;
 mod size;

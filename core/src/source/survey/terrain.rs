@@ -59,7 +59,9 @@ impl Terrain {
             self.largest_squares = self.largest_squares.saturating_add(self.largest_squares / 4);
         }
         let count = haul.matched.unwrap_or(if haul.cut_off { 2 * sent } else { sent });
-        self.observe_density(haul, count, square_meters);
+        // Features without a geometry match every box, so they say nothing of this one.
+        let unlocated = haul.features.iter().filter(|feature| feature.rect().is_none()).count();
+        self.observe_density(haul, count.saturating_sub(unlocated), square_meters);
     }
 
     /// There are `count` places like those of `haul` in `square_meters`.

@@ -1,0 +1,158 @@
+//! How long a foreign reply holds, and whether it may be stored.
+
+use std::time::Duration;
+
+use scopecache::{Api, Fetch, Outcome, Source, Status};
+use scopecache_tests::rig::{files, http};
+use scopecache_tests::stand_in::{App, Ogc};
+use scopecache_tests::world::Probe;
+
+use crate::remote::{Remote, headers};
+
+fn with_headers(pairs: &'static [(&str, &str)]) -> Remote {
+    let respond = Box::new(|data: &_, request: &_| Outcome::Response {
+        status: 200,
+        headers: headers(pairs),
+        body: Ogc::paged(10).body(data, &http(request).url),
+    });
+    Remote::city(Api::OgcFeatures, 400, respond)
+}
+
+fn is_in_the_files(remote: &Remote, payload: &[u8]) -> bool {
+    let holds = |bytes: Vec<u8>| bytes.windows(payload.len()).any(|window| window == payload);
+    files(&remote.rig.path).into_iter().any(|file| holds(std::fs::read(file).unwrap()))
+}
+
+/// The start of one, since a whole one may be split between pages.
+fn longest_payload(remote: &mut Remote, probe: &Probe) -> Vec<u8> {
+    let answer = remote.fetch(probe);
+    answer.places().iter().map(|found| found.place.payload.clone()).max_by_key(Vec::len).unwrap()[6..22]
+        .into()
+}
+
+#[test]
+fn an_answer_holds_as_long_as_its_headers_say_or_the_default() {
+    let cases: [(&[(&str, &str)], u64); 3] = [
+        (&[], 3600),
+        (&[("Cache-Control", "max-age=600"), ("Age", "100")], 500),
+        (&[("Date", "Fri, 01 Jan 1999 12:00:00 GMT"), ("Expires", "Fri, 01 Jan 1999 12:02:00 GMT")], 120),
+    ];
+    for (pairs, seconds) in cases {
+        let mut remote = with_headers(pairs);
+        let probes = [remote.within(800.0), Probe::Value("zone", Some(remote.rig.world.centre), None)];
+        for probe in &probes {
+            assert_eq!(remote.fetch(probe).expires_in, Some(Duration::from_secs(seconds)), "{pairs:?}");
+        }
+        for (ms, status) in [(seconds * 1000 - 1, Status::Complete), (seconds * 1000, Status::Stale)] {
+            remote.rig.ms = ms;
+            assert!(probes.iter().all(|probe| remote.peek(probe) == status), "{pairs:?} at {ms}");
+        }
+    }
+}
+
+#[test]
+fn no_store_is_answered_but_never_written() {
+    for (pairs, is_stored) in
+        [(&[("Cache-Control", "no-store")], false), (&[("Cache-Control", "no-cache")], true)]
+    {
+        let mut remote = with_headers(pairs);
+        let probe = remote.within(800.0);
+        let payload = longest_payload(&mut remote, &probe);
+        assert_eq!(remote.fetch(&probe).source, Source::Network);
+        assert_eq!(remote.peek(&probe), if is_stored { Status::Stale } else { Status::Unknown });
+        assert_eq!(is_in_the_files(&remote, &payload), is_stored);
+    }
+}
+
+#[test]
+fn an_etag_renews_without_a_body_until_the_data_changes() {
+    for api in [Api::OgcFeatures, Api::AppBox, Api::AppCircle, Api::AppNearest, Api::AppValues] {
+        let respond = Box::new(|data: &scopecache_server::Data, request: &scopecache::Request| {
+            let etag = format!("\"{}\"", data.places.len());
+            let headers = headers(&[("ETag", &etag), ("Cache-Control", "max-age=60")]);
+            let sent = match &request.fetch {
+                Fetch::Places(request) => request.etag.as_ref(),
+                Fetch::Value(request) => request.etag.as_ref(),
+                _ => http(request)
+                    .headers
+                    .iter()
+                    .find(|(name, _)| name == "If-None-Match")
+                    .map(|(_, etag)| etag),
+            };
+            match request.http() {
+                _ if sent == Some(&etag) => Outcome::Response { status: 304, headers, body: Vec::new() },
+                Some(http) => {
+                    Outcome::Response { status: 200, headers, body: Ogc::paged(1000).body(data, &http.url) }
+                }
+                None => App { limit: 1000, stretch: 1.0 }.answer(data, &request.fetch, headers),
+            }
+        });
+        let mut remote = Remote::city(api, 400, respond);
+        let value = Probe::Value("nearest:a", Some(remote.rig.world.centre), None);
+        let probe = if api == Api::AppValues { value } else { remote.within(500.0) };
+        let first = remote.fetch(&probe);
+        let bytes_down = remote.rig.cache.statistics().counters.bytes_down;
+        remote.rig.ms += 61_000;
+        remote.rig.reopen();
+        let renewed = remote.fetch(&probe);
+        assert_eq!(
+            (renewed.source, renewed.expires_in),
+            (Source::Network, Some(Duration::from_secs(60))),
+            "{api:?}"
+        );
+        assert_eq!(remote.rig.cache.statistics().counters.bytes_down, bytes_down, "{api:?}");
+
+        remote.data.places.retain(|record| record.place.position.meters_to(remote.rig.world.centre) > 400.0);
+        remote.rig.ms += 61_000;
+        assert_ne!(remote.fetch(&probe).content, first.content, "{api:?}");
+    }
+}
+
+#[test]
+fn a_304_that_nobody_asked_for_proves_nothing() {
+    let respond =
+        Box::new(|_: &_, _: &_| Outcome::Response { status: 304, headers: Vec::new(), body: Vec::new() });
+    let mut remote = Remote::city(Api::OgcFeatures, 100, respond);
+    assert_eq!(remote.try_fetch(&remote.within(500.0)).status, Status::Unknown);
+}
+
+#[test]
+fn retention_deletes_what_is_still_in_date() {
+    let retention = Some(Duration::from_secs(1600));
+    let mut remote = with_headers(&[("Cache-Control", "max-age=86400")])
+        .with(|options| options.backends[0].retention = retention);
+    let probes = [remote.within(800.0), Probe::Value("zone", Some(remote.rig.world.centre), None)];
+    let payload = longest_payload(&mut remote, &probes[0]);
+    assert!(
+        probes.iter().all(|probe| remote.fetch(probe).expires_in.is_some_and(|left| Some(left) <= retention))
+            && is_in_the_files(&remote, &payload)
+    );
+    let now = remote.rig.now();
+    assert!(remote.rig.cache.chores(&[], now).next_in.is_some_and(|wait| Some(wait) <= retention));
+
+    remote.rig.ms = 1_600_000;
+    assert!(probes.iter().all(|probe| remote.peek(probe) == Status::Unknown));
+    let now = remote.rig.now();
+    remote.rig.cache.chores(&[], now);
+    let statistics = remote.rig.cache.statistics();
+    assert_eq!((statistics.places, statistics.values), (0, 0));
+    remote.rig.reopen_at(now, |path| {
+        let count = "SELECT count(*) FROM blocks WHERE instr(data, ?)";
+        assert_eq!(
+            rusqlite::Connection::open(path).unwrap().query_row(count, [payload], |row| row.get(0)),
+            Ok(0)
+        );
+    });
+}
+
+#[test]
+fn another_alias_or_api_outdates_what_the_old_one_brought() {
+    let mut remote = with_headers(&[]);
+    let probe = remote.within(800.0);
+    remote.fetch(&probe);
+    let mut remote = remote
+        .with(|options| drop(options.backends[0].aliases.insert("a".into(), "places?category=a".into())));
+    assert_eq!(remote.peek(&probe), Status::Stale);
+    remote.fetch(&probe);
+    assert_eq!(remote.with(|options| options.backends[0].api = Api::Overpass).peek(&probe), Status::Unknown);
+}

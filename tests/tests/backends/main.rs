@@ -1,0 +1,9 @@
+//! Answers from APIs that know nothing of ScopeCache, and offline packs, against brute force.
+
+mod app;
+mod freshness;
+mod ogc;
+mod overpass;
+mod pack_faults;
+mod packs;
+mod remote;
