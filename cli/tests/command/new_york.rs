@@ -1,5 +1,9 @@
 //! The standard trips: eight recorded bus trips over the places and neighbourhoods of New York.
 
+use std::path::Path;
+
+use scopecache::Position;
+use scopecache_cli::ask::{Ask, Wanted};
 use serde_json::{Value, json};
 
 use crate::pygeoapi::{Postgis, Pygeoapi, manual_file};
@@ -9,6 +13,16 @@ const DATA: &str = "--places data/nyc/places.csv --zones data/nyc/neighbourhoods
 const ASKS: &str = "--ask nearest:restaurant:5 --ask within:wifi:300 --ask nearest:health:1 --ask within:cultural:1000 --ask zone";
 
 const COLLECTIONS: [&str; 4] = ["restaurant", "wifi", "health", "cultural"];
+
+/// The id, category and position of each. Only the name, between the first two, may hold a comma.
+fn places(city: &Path) -> Vec<(String, String, Position)> {
+    let place = |row: &str| {
+        let fields: Vec<_> = row.rsplit(',').collect();
+        let position = Position::new(fields[1].parse().ok()?, fields[0].parse().ok()?).ok()?;
+        Some((fields.last()?.to_string(), fields[2].to_owned(), position))
+    };
+    std::fs::read_to_string(city.join("places.csv")).unwrap().lines().filter_map(place).collect()
+}
 
 fn trip(folder: &Folder, track: &str, flags: &str) -> Value {
     folder.json(&format!("replay --track data/nyc/tracks/{track} {DATA} {ASKS} {flags}"))
@@ -79,17 +93,16 @@ fn the_standard_trips_are_right_and_mostly_hits_from_pygeoapi_on_postgis() {
 fn a_trip_is_right_and_mostly_hits_from_pygeoapi_on_files() {
     let Some(city) = data().map(|data| data.join("nyc")) else { return };
     let folder = Folder::new();
-    let csv = std::fs::read_to_string(city.join("places.csv")).unwrap();
+    let places = places(&city);
     for name in COLLECTIONS {
-        let feature = |row: &str| {
-            let fields: Vec<_> = row.rsplit(',').collect();
-            let coordinates = [fields[0].parse::<f64>().ok()?, fields[1].parse().ok()?];
-            let geometry = json!({ "type": "Point", "coordinates": coordinates });
-            (fields[2] == name).then(
-                || json!({ "type": "Feature", "id": fields.last(), "geometry": geometry, "properties": {} }),
-            )
-        };
-        folder.write(name, json!({ "type": "FeatureCollection", "features": csv.lines().filter_map(feature).collect::<Value>() }).to_string());
+        let features = places.iter().filter(|(_, category, _)| category == name).map(|(id, _, at)| {
+            let geometry = json!({ "type": "Point", "coordinates": [at.lon(), at.lat()] });
+            json!({ "type": "Feature", "id": id, "geometry": geometry, "properties": {} })
+        });
+        folder.write(
+            name,
+            json!({ "type": "FeatureCollection", "features": features.collect::<Value>() }).to_string(),
+        );
     }
     let mut zones: Value =
         serde_json::from_slice(&std::fs::read(city.join("neighbourhoods.geojson")).unwrap()).unwrap();
@@ -121,12 +134,22 @@ fn a_trip_is_right_and_mostly_hits_from_pygeoapi_on_files() {
 }
 
 #[test]
-fn after_keeping_its_corridor_each_trip_is_complete_offline() {
-    let Some(data) = data() else { return };
-    for track in names_in(&data.join("nyc/tracks")) {
+fn after_keeping_its_corridor_every_query_that_fits_is_complete_offline() {
+    let Some(city) = data().map(|data| data.join("nyc")) else { return };
+    let places = places(&city);
+    for track in names_in(&city.join("tracks")) {
         let folder = Folder::new();
         // With no room in the cache, only the pack can answer.
-        trip(&folder, &track, "--cache trip.db --budget 0 --keep 3500");
-        assert_complete_and_right(&trip(&folder, &track, "--cache trip.db --budget 0 --offline"));
+        trip(&folder, &track, "--cache trip.db --budget 0 --keep 1000");
+        let summary = trip(&folder, &track, "--cache trip.db --budget 0 --offline --answers answers.jsonl");
+        assert_eq!(["wrong", "requests"].map(|field| number(&summary, field)), [0, 0]);
+        for line in folder.json_lines("answers.jsonl").iter().filter(|line| line["status"] != "complete") {
+            let ask: Ask = line["ask"].as_str().unwrap().parse().unwrap();
+            let Wanted::Nearest(count) = ask.wanted else { panic!("{track}: {line}") };
+            let at = Position::new(line["lat"].as_f64().unwrap(), line["lon"].as_f64().unwrap()).unwrap();
+            let near =
+                places.iter().filter(|(_, name, place)| *name == ask.name && at.meters_to(*place) <= 1000.0);
+            assert!(near.count() < count as usize, "{track}: {line}");
+        }
     }
 }

@@ -99,15 +99,17 @@ fn middles(part: &geo::Polygon) -> Vec<Position> {
     let mut heights: Vec<_> = edges.iter().map(|edge| edge.start.y).collect();
     heights.sort_unstable_by(f64::total_cmp);
     heights.dedup();
+    // The very middle of two tiles would be on their border.
+    let between = |low: f64, high: f64| low + (high - low) * 0.4713;
     let mut middles = Vec::new();
     for slab in heights.windows(2).step_by(1 + heights.len() / MOST_SCAN_LINES) {
-        let y = slab[0].midpoint(slab[1]);
+        let y = between(slab[0], slab[1]);
         let crossing = edges.iter().filter(|edge| (edge.start.y < y) != (edge.end.y < y));
         let mut xs: Vec<_> =
             crossing.map(|edge| edge.start.x + edge.dx() * (y - edge.start.y) / edge.dy()).collect();
         xs.sort_unstable_by(f64::total_cmp);
         middles.extend(xs.chunks_exact(2).map(|ends| {
-            ((ends[1] - ends[0]).min(slab[1] - slab[0]), Position::clamped(y, ends[0].midpoint(ends[1])))
+            ((ends[1] - ends[0]).min(slab[1] - slab[0]), Position::clamped(y, between(ends[0], ends[1])))
         }));
     }
     middles.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
