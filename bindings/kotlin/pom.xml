@@ -90,6 +90,11 @@
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.6.1</version>
           <configuration>
+            <!--
+              Robolectric loads the bindings a second time, and that copy takes over the engine's callbacks.
+              In this order the package "android" comes after every other test that uses the engine.
+            -->
+            <runOrder>alphabetical</runOrder>
             <!-- Robolectric loads this one itself. -->
             <classpathDependencyExcludes>
               <exclude>org.robolectric:android-all-instrumented</exclude>

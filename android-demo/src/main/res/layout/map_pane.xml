@@ -70,4 +70,6 @@
             <RadioButton android:id="@+id/gps" style="@style/Text.Strong.Choice" android:text="@string/gps" />
         </RadioGroup>
     </FrameLayout>
+
+    <include layout="@layout/pack_bar" />
 </LinearLayout>

@@ -13,6 +13,16 @@
     <string name="amount">How many, or how far</string>
     <string name="offline">Offline</string>
     <string name="show_cache">Show cache</string>
+    <string name="keep">Keep this area offline</string>
+    <string name="cancel">Cancel</string>
+    <string name="resume">Resume</string>
+    <string name="refresh">Refresh</string>
+    <string name="release">Release</string>
+    <string name="pack_downloading">Downloading: %1$d%%</string>
+    <string name="pack_paused">Paused at %1$d%%</string>
+    <string name="pack_stopped">Stopped at %1$d%%: %2$s</string>
+    <string name="pack_stale">Kept offline, but out of date</string>
+    <string name="pack_kept">Kept offline: %1$s</string>
     <string name="key"><font color="#0B7268">●</font> cached  <font color="#B5BBBA">■</font> unexplored</string>
     <string name="meters">%1$d m</string>
     <string name="kilometers">%1$.1f km</string>

@@ -43,6 +43,16 @@
         <item name="android:textColor">@color/choice_text</item>
     </style>
 
+    <style name="Text.Strong.Action">
+        <item name="android:background">?android:attr/selectableItemBackground</item>
+        <item name="android:minHeight">44dp</item>
+        <item name="android:minWidth">0dp</item>
+        <item name="android:paddingStart">12dp</item>
+        <item name="android:paddingEnd">12dp</item>
+        <item name="android:textAllCaps">false</item>
+        <item name="android:textColor">@color/brand</item>
+    </style>
+
     <style name="Text.Strong.Badge">
         <item name="android:layout_marginEnd">6dp</item>
         <item name="android:background">@drawable/pill</item>

@@ -3,9 +3,12 @@
 
 package dev.scopecache.measure
 
+import dev.scopecache.internal.ffi.FfiApi
 import dev.scopecache.internal.ffi.FfiAsk
+import dev.scopecache.internal.ffi.FfiBackend
 import dev.scopecache.internal.ffi.FfiCache
 import dev.scopecache.internal.ffi.FfiEmpty
+import dev.scopecache.internal.ffi.FfiFetch
 import dev.scopecache.internal.ffi.FfiFix
 import dev.scopecache.internal.ffi.FfiHeader
 import dev.scopecache.internal.ffi.FfiListener
@@ -19,7 +22,6 @@ import dev.scopecache.internal.ffi.FfiPosition
 import dev.scopecache.internal.ffi.FfiPrefetchLevel
 import dev.scopecache.internal.ffi.FfiQuery
 import dev.scopecache.internal.ffi.FfiReadMode
-import dev.scopecache.internal.ffi.FfiRequest
 import dev.scopecache.internal.ffi.FfiScopeStorage
 import dev.scopecache.internal.ffi.FfiSource
 import dev.scopecache.internal.ffi.FfiStatus
@@ -41,7 +43,7 @@ private object Listener : FfiListener {
     override fun log(level: FfiLogLevel, message: String) = System.err.println(message)
 
     /** A cache that has lost its file is not the one to measure. */
-    override fun notice(kind: FfiNoticeKind, message: String) {
+    override fun notice(kind: FfiNoticeKind, message: String, pack: String?) {
         System.err.println(message)
         exitProcess(1)
     }
@@ -51,7 +53,7 @@ private fun now() = FfiNow(System.currentTimeMillis(), System.nanoTime() / 1_000
 
 private fun asking(query: FfiQuery) = FfiAsk(listOf(query), FfiReadMode.CACHE_THEN_NETWORK, now())
 
-private fun send(request: FfiRequest): FfiOutcome {
+private fun send(request: FfiFetch.Http): FfiOutcome {
     val connection = URI(request.url).toURL().openConnection(Proxy.NO_PROXY) as HttpURLConnection
     connection.requestMethod = request.method
     request.headers.forEach { connection.addRequestProperty(it.name, it.value) }
@@ -64,7 +66,7 @@ private fun send(request: FfiRequest): FfiOutcome {
 private fun fill(cache: FfiCache, query: FfiQuery) {
     var step = cache.ask(asking(query))
     while (step is FfiStep.Fetch) {
-        cache.deliver(step.request.id, send(step.request), now())
+        cache.deliver(step.request.id, send(step.request.fetch as FfiFetch.Http), now())
         step = cache.resume(step.ticket, now())
     }
 }
@@ -105,10 +107,11 @@ private fun measure(cache: FfiCache, name: String, query: FfiQuery, payloads: In
 fun main(arguments: Array<String>) {
     val (server, file) = arguments
     // The SDK's defaults.
+    val backend = FfiBackend("server", FfiApi.SCOPE_CACHE, server, emptyList(), emptyMap(), 3_600_000, null, true)
     val options = FfiOptions(
-        server = server,
-        backends = emptyList(),
+        backends = listOf(backend),
         budgetBytes = 16L shl 20,
+        packBudgetBytes = 64L shl 20,
         memoryBytes = 8L shl 20,
         policy = FfiPolicy.ADAPTIVE,
         scopeStorage = FfiScopeStorage.ADAPTIVE,

@@ -5,7 +5,6 @@ package dev.scopecache.travelguide
 import android.app.Activity
 import android.app.AlertDialog
 import android.graphics.Rect
-import android.view.View
 import android.widget.EditText
 import android.widget.RadioButton
 import android.widget.RadioGroup
@@ -23,12 +22,12 @@ class Controls(private val activity: Activity, private val guide: Guide, onGps: 
     private var listed = emptyList<String>()
 
     init {
-        onClick(R.id.settings, ::askForServer)
-        onClick(R.id.drag) { guide.move(Movement.DRAG) }
-        onClick(R.id.tour) { guide.move(Movement.TOUR) }
-        onClick(R.id.gps, onGps)
-        onClick(R.id.nearest) { guide.choose { copy(search = Search.NEAREST) } }
-        onClick(R.id.within) { guide.choose { copy(search = Search.WITHIN) } }
+        activity.onClick(R.id.settings, ::askForServer)
+        activity.onClick(R.id.drag) { guide.move(Movement.DRAG) }
+        activity.onClick(R.id.tour) { guide.move(Movement.TOUR) }
+        activity.onClick(R.id.gps, onGps)
+        activity.onClick(R.id.nearest) { guide.choose { copy(search = Search.NEAREST) } }
+        activity.onClick(R.id.within) { guide.choose { copy(search = Search.WITHIN) } }
         offline.setOnCheckedChangeListener { _, on -> guide.choose { copy(offline = on) } }
         showCache.setOnCheckedChangeListener { _, on -> guide.choose { copy(showCache = on) } }
         amount.setOnSeekBarChangeListener(
@@ -101,6 +100,4 @@ class Controls(private val activity: Activity, private val guide: Guide, onGps: 
     private fun check(id: Int) {
         activity.part<RadioButton>(id).isChecked = true
     }
-
-    private fun onClick(id: Int, action: () -> Unit) = activity.part<View>(id).setOnClickListener { action() }
 }

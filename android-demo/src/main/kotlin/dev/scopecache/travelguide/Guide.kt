@@ -1,4 +1,4 @@
-// The app's model, and its only user of the cache: choices come in and a scene goes out.
+// The app's model, which owns the cache: choices come in and a scene goes out.
 
 package dev.scopecache.travelguide
 
@@ -51,6 +51,7 @@ class Guide(private val context: Context) {
 
     val choices: StateFlow<Choices> = chosen
     val scene: StateFlow<Scene> = shown
+    val keeper = Keeper { show { copy(kept = it) } }
 
     fun choose(change: Choices.() -> Choices) = chosen.update(change)
 
@@ -94,8 +95,9 @@ class Guide(private val context: Context) {
             show { copy(requests = requests + 1) }
             http.send(request)
         }
+        val options = Options { transport = counting }
         return try {
-            server.toHttpUrlOrNull()?.let { LocationCache.open(context, server, options = Options(counting)) }
+            server.toHttpUrlOrNull()?.let { LocationCache.open(context, server, options = options) }
         } catch (_: ScopeCacheException.InvalidArgument) {
             null
         }
@@ -108,6 +110,7 @@ class Guide(private val context: Context) {
         launch { choice { offline }.collectLatest { if (!it) readCatalogue(cache, server) } }
         launch { watch(cache) }
         launch { survey(cache) }
+        launch { keeper.run(cache) }
     }
 
     private suspend fun watch(cache: LocationCache) {
@@ -163,6 +166,7 @@ class Guide(private val context: Context) {
         if (fetched.dataset != shown.value.catalogue?.dataset) {
             // The cache learns of other data only when it misses, and it may know a small category whole.
             cache.clear()
+            keeper.cancel()
             settings.saveCatalogue(fetched)
             adopt(fetched)
         }

@@ -14,6 +14,7 @@ class GuideActivity : Activity() {
     private lateinit var guide: Guide
     private lateinit var controls: Controls
     private lateinit var results: Results
+    private lateinit var packBar: PackBar
     private lateinit var map: MapView
 
     override fun onCreate(savedInstanceState: Bundle?) {
@@ -22,6 +23,7 @@ class GuideActivity : Activity() {
         guide = lastNonConfigurationInstance as? Guide ?: Guide(applicationContext)
         controls = Controls(this, guide, ::useGps)
         results = Results(this)
+        packBar = PackBar(this, guide)
         map = part(R.id.map)
         map.onDrag = guide::dragTo
         map.onViewport = guide::lookAt
@@ -55,6 +57,7 @@ class GuideActivity : Activity() {
     private fun show(choices: Choices, scene: Scene) {
         controls.show(choices, scene)
         results.show(choices, scene)
+        packBar.show(scene)
         map.show(choices, scene)
     }
 }

@@ -28,6 +28,7 @@ class MapPainter(private val context: Context) {
         with(Sheet(canvas, frame, camera ?: return, scene)) {
             zones()
             if (choices.showCache) cache()
+            scene.kept.pack?.let { canvas.drawRect(rect(it.bounds), line(R.color.good, 2f)) }
             trail()
             scene.position?.let { searchArea(it, choices) }
             pins(small = choices.showCache)

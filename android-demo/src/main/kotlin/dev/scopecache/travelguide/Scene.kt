@@ -20,6 +20,7 @@ data class Scene(
     /** Complete answers shown. Without a cache, each would have taken a request. */
     val answered: Int = 0,
     val requests: Int = 0,
+    val kept: Kept = Kept(),
     val trouble: Trouble? = null,
 ) {
     val position: Position? get() = trail.lastOrNull()

@@ -11,6 +11,8 @@ fun <T : View> View.part(id: Int): T = checkNotNull(findViewById<T>(id))
 
 fun <T : View> Activity.part(id: Int): T = window.decorView.part(id)
 
+fun Activity.onClick(id: Int, action: () -> Unit) = part<View>(id).setOnClickListener { action() }
+
 fun TextView.showOrHide(words: String?) {
     text = words
     visibility = if (words == null) View.GONE else View.VISIBLE

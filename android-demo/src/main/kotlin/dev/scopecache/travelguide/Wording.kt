@@ -3,18 +3,16 @@
 package dev.scopecache.travelguide
 
 import android.content.Context
+import android.text.format.Formatter
 import dev.scopecache.Answer
+import dev.scopecache.Pack
 import dev.scopecache.Status
 import kotlin.math.roundToInt
 
-fun Context.distance(meters: Double): String =
-    if (meters <
-        999.5
-    ) {
-        getString(R.string.meters, meters.roundToInt())
-    } else {
-        getString(R.string.kilometers, meters / 1000)
-    }
+fun Context.distance(meters: Double): String = when {
+    meters < 999.5 -> getString(R.string.meters, meters.roundToInt())
+    else -> getString(R.string.kilometers, meters / 1000)
+}
 
 fun categoryName(collection: String) = when (collection) {
     "atm" -> "ATM"
@@ -36,6 +34,20 @@ fun Context.remark(answer: Answer<*>): String = when {
     answer.status != Status.COMPLETE -> answer.problem?.message.orEmpty().replaceFirstChar(Char::titlecase)
     answer.marginMeters in 1.0..Double.MAX_VALUE -> getString(R.string.margin, distance(answer.marginMeters))
     else -> ""
+}
+
+val Pack.percent get() = (100 * progress).toInt()
+
+fun Context.describe(kept: Kept): String {
+    val pack = kept.pack ?: return ""
+    val problem = pack.problem
+    return when {
+        kept.downloading -> getString(R.string.pack_downloading, pack.percent)
+        problem != null -> getString(R.string.pack_stopped, pack.percent, problem.message)
+        pack.progress < 1 -> getString(R.string.pack_paused, pack.percent)
+        pack.status == Status.STALE -> getString(R.string.pack_stale)
+        else -> getString(R.string.pack_kept, Formatter.formatShortFileSize(this, pack.size.bytes))
+    }
 }
 
 fun Context.explain(trouble: Trouble, server: String?): String = when (trouble) {

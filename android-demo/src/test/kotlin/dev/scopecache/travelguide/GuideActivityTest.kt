@@ -109,6 +109,37 @@ class GuideActivityTest {
     }
 
     @Test
+    fun `an area is kept with a cancel and a resume, answers offline, and is released`() = onPhone { server ->
+        server.frozen {
+            tap("Keep this area offline")
+            await("Downloading: 0%") { read(R.id.pack_state) }
+            tap("Cancel")
+            await("Paused at 0%") { read(R.id.pack_state) }
+        }
+        await("Resume" to "") { read(R.id.resume) to read(R.id.cancel) }
+        tap("Resume")
+        await(true) { read(R.id.pack_state).startsWith("Kept offline: ") }
+        tap("Offline")
+        val here = drag(right = 0.4f, down = 0.3f)
+        tap("Museum")
+        awaitNearest(here, "museum")
+        assertEquals("From cache" to "Complete", read(R.id.source) to read(R.id.status))
+        screenshot("pack")
+        tap("Release")
+        await("Keep this area offline" to "Unknown") { read(R.id.keep) to read(R.id.status) }
+    }
+
+    @Test
+    fun `a download that stops says why, and is still listed after a restart`() = onPhone { server ->
+        tap("Offline")
+        tap("Keep this area offline")
+        await("Stopped at 0%: offline") { read(R.id.pack_state) }
+        screenshot("pack-stopped")
+        controller.pause().stop()
+        Phone(server.url).use { again -> again.await("Paused at 0%") { read(R.id.pack_state) } }
+    }
+
+    @Test
     fun `after a restart with no server the same list comes from the cache`() = onPhone { server ->
         val before = column()
         controller.pause().stop()

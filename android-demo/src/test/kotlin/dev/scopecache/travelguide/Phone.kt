@@ -48,7 +48,7 @@ class Phone(server: String) : AutoCloseable {
 
     fun tap(label: String) {
         pass(FRAME)
-        val view = screen.family().first { it is TextView && it.isClickable && it.text.toString() == label }
+        val view = screen.family().first { it is TextView && it.isShown && it.isClickable && "${it.text}" == label }
         view.requestRectangleOnScreen(Rect(0, 0, view.width, view.height), true)
         tap(view)
     }

@@ -4,7 +4,6 @@ package dev.scopecache
 
 import dev.scopecache.internal.ffi.FfiAnswer
 import dev.scopecache.internal.toPublic
-import java.util.Objects
 import kotlin.time.Duration
 
 /**
@@ -18,7 +17,7 @@ import kotlin.time.Duration
  *   of places. Zero unless the answer is complete.
  * @property problem why the server was needed and did not help.
  */
-public class Answer<out T>(
+public class Answer<out T> internal constructor(
     public val content: T,
     public val status: Status,
     public val source: Source,
@@ -43,32 +42,6 @@ public class Answers internal constructor(
     }
 }
 
-/**
- * A place in an answer.
- *
- * @property id unique within its collection.
- * @property position where it is.
- * @property payload whatever the server attached: bytes, or what a [decoder][decode] made of them.
- * @property distanceMeters from the query's position, or from the middle of its box.
- */
-public class Place<out P>(
-    public val id: String,
-    public val position: Position,
-    public val payload: P,
-    public val distanceMeters: Double,
-) {
-    /** Compares a payload of bytes by content. */
-    override fun equals(other: Any?): Boolean = other is Place<*> &&
-        id == other.id &&
-        position == other.position &&
-        distanceMeters == other.distanceMeters &&
-        Objects.deepEquals(payload, other.payload)
-
-    override fun hashCode(): Int = id.hashCode()
-
-    override fun toString(): String = "Place($id)"
-}
-
 /** How far an answer can be trusted. */
 public enum class Status {
     /** Proven and in date: the server would say the same. */
@@ -91,34 +64,4 @@ public enum class Source {
 
     /** From a reply that the query waited for. */
     NETWORK,
-}
-
-/**
- * Why the server did not help.
- *
- * @property kind what went wrong; while backing off, what went wrong last.
- * @property message the same for people.
- * @property httpStatus the status of a server's error.
- * @property retryIn set if no request was sent because recent ones failed: when the next may go.
- */
-public data class Problem(
-    val kind: Kind,
-    val message: String,
-    val httpStatus: Int? = null,
-    val retryIn: Duration? = null,
-) {
-    /** The ways in which a server can fail to help. */
-    public enum class Kind {
-        /** No server is set, or the app said that the device is offline. */
-        OFFLINE,
-
-        /** The request failed on the way, or timed out. */
-        NETWORK,
-
-        /** The server answered with an error. */
-        SERVER,
-
-        /** The reply was malformed, or did not prove the answer. */
-        REPLY,
-    }
 }

@@ -14,14 +14,22 @@ import kotlin.time.Duration
  * @property headingDegrees the course, clockwise from north. Without it, recent fixes give one.
  * @property uptime when it was measured, on [Clock.uptimeMillis]. Without it, the fix is from now.
  */
-public data class Fix(
-    val position: Position? = null,
-    val cell: Long? = null,
-    val accuracyMeters: Double? = null,
-    val metersPerSecond: Double? = null,
-    val headingDegrees: Double? = null,
-    val uptime: Duration? = null,
+public class Fix(
+    public val position: Position? = null,
+    public val cell: Long? = null,
+    public val accuracyMeters: Double? = null,
+    public val metersPerSecond: Double? = null,
+    public val headingDegrees: Double? = null,
+    public val uptime: Duration? = null,
 ) {
     /** A fix with coordinates alone. */
     public constructor(latitude: Double, longitude: Double) : this(Position(latitude, longitude))
+
+    private val parts get() = listOf(position, cell, accuracyMeters, metersPerSecond, headingDegrees, uptime)
+
+    override fun equals(other: Any?): Boolean = other is Fix && parts == other.parts
+
+    override fun hashCode(): Int = parts.hashCode()
+
+    override fun toString(): String = "Fix(${parts.joinToString()})"
 }

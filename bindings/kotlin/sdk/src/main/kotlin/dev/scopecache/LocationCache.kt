@@ -7,6 +7,7 @@ import dev.scopecache.internal.toFfi
 import dev.scopecache.internal.toPublic
 import kotlinx.coroutines.flow.Flow
 import kotlinx.coroutines.flow.map
+import kotlinx.coroutines.flow.onStart
 import java.io.File
 import kotlin.time.Duration
 
@@ -21,7 +22,7 @@ import kotlin.time.Duration
 public class LocationCache private constructor(
     private val driver: Driver,
 ) : AutoCloseable {
-    /** Trouble with the file that the cache has survived. A new collector first gets the latest few. */
+    /** Trouble with the file or a pack that the cache has survived. A new collector first gets the latest few. */
     public val notices: Flow<Notice> get() = driver.notices
 
     /** Sets where the user is. A fix older than the last is ignored. */
@@ -63,8 +64,10 @@ public class LocationCache private constructor(
         ask(listOf(query), mode)[query]
 
     /** Answers several queries at one fix. Their misses share a request. */
-    public suspend fun ask(queries: List<Query<*>>, mode: ReadMode = ReadMode.CACHE_THEN_NETWORK): Answers =
-        Answers(queries, driver.ask(queries.map { it.toFfi() }, mode.toFfi()))
+    public suspend fun ask(queries: List<Query<*>>, mode: ReadMode = ReadMode.CACHE_THEN_NETWORK): Answers {
+        val asked = queries.toList()
+        return Answers(asked, driver.ask(asked.map { it.ffi }, mode.ffi))
+    }
 
     /**
      * Emits the answer as soon as there is a fix, then whenever movement, expiry or a report changes its
@@ -87,20 +90,51 @@ public class LocationCache private constructor(
         everyFix: Boolean = false,
     ): Flow<Answers> {
         val watched = queries.toList()
-        return driver.watch(watched.map { it.toFfi() }, mode.toFfi(), everyFix).map { Answers(watched, it) }
+        return driver.watch(watched.map { it.ffi }, mode.ffi, everyFix).map { Answers(watched, it) }
     }
 
-    /** Stores the app's own value for [key] in [scope]. A null [payload] records that there is none. */
-    public suspend fun put(key: String, payload: ByteArray?, scope: Scope, validFor: Duration = Duration.INFINITE) {
-        val validForMs = validFor.takeIf { it != Duration.INFINITE }?.inWholeMilliseconds
-        driver.change { put(key, payload, scope.toFfi(), validForMs, it) }
-    }
+    /**
+     * Stores the app's own value for [key] in [scope].
+     *
+     * @param payload null records that there is none.
+     * @param validFor null for ever.
+     */
+    public suspend fun put(key: String, payload: ByteArray?, scope: Scope, validFor: Duration? = null): Unit =
+        driver.change { put(key, payload, scope.toFfi(), validFor?.toFfi(), it) }
+
+    /**
+     * When collected, adds the pack [name] of these [collections] and [keys] in [area], and [downloads][download]
+     * it. A pack answers queries and is never evicted. It replaces one of that name, unless the two are alike:
+     * then what was downloaded stays.
+     */
+    public fun keep(
+        name: String,
+        area: Area,
+        collections: List<String> = emptyList(),
+        keys: List<String> = emptyList(),
+    ): Flow<Pack> = download(name).onStart { driver.change { keep(name, area.toFfi(), collections, keys, it) } }
+
+    /**
+     * While collected, downloads what the pack [name] lacks and emits its progress. The last pack emitted is
+     * downloaded or has a [problem][Pack.problem]. To cancel, stop collecting: progress is saved, also across a
+     * restart. It throws [ScopeCacheException.InvalidArgument] if there is no such pack, or once it is released.
+     */
+    public fun download(name: String): Flow<Pack> = driver.download(name).map { it.toPublic() }
+
+    /** When collected, [downloads][download] all of the pack [name] again. It answers queries meanwhile. */
+    public fun refresh(name: String): Flow<Pack> = download(name).onStart { driver.change { refresh(name, it) } }
+
+    /** Deletes the pack [name], if there is one. */
+    public suspend fun release(name: String): Unit = driver.change { release(name, it) }
+
+    /** The packs, by name. */
+    public suspend fun packs(): List<Pack> = driver.call { packs(it) }.map { it.toPublic() }
 
     /** Makes the collection or key [name] stale, or all of them; in [area], or everywhere. */
     public suspend fun invalidate(name: String? = null, area: Bounds? = null): Unit =
         driver.change { invalidate(name, area?.toFfi(), it) }
 
-    /** Forgets everything, in the file too. */
+    /** Forgets everything, packs included, in the file too. */
     public suspend fun clear(): Unit = driver.change { clear(it) }
 
     /** False stops all requests. True counts as a reconnection, and ends any back-off. */
@@ -113,7 +147,7 @@ public class LocationCache private constructor(
     public suspend fun setForeground(foreground: Boolean): Unit = driver.change { setForeground(foreground, it) }
 
     /** Changes how much is fetched beyond what a query needs, as on a metered network. */
-    public suspend fun setPrefetch(level: PrefetchLevel): Unit = driver.change { setPrefetch(level.toFfi(), it) }
+    public suspend fun setPrefetch(level: PrefetchLevel): Unit = driver.change { setPrefetch(level.ffi, it) }
 
     /** Changes the room for values, places and regions together. */
     public suspend fun setBudget(budget: ByteSize): Unit = driver.change { setBudget(budget.bytes, it) }
@@ -151,7 +185,7 @@ public class LocationCache private constructor(
          * from memory.
          *
          * @param file null keeps the cache in memory. The file records where its owner has been: keep it private.
-         * @param server the base URL of the server. Without one, only what is already cached can be answered.
+         * @param server the base URL of a ScopeCache server. Without one, only what is cached can be answered.
          * @param budget the room for values, places and regions together.
          */
         public suspend fun open(
@@ -159,6 +193,14 @@ public class LocationCache private constructor(
             server: String? = null,
             budget: ByteSize = DEFAULT_BUDGET,
             options: Options = Options(),
-        ): LocationCache = LocationCache(Driver.open(file, options.toFfi(server, budget), options))
+        ): LocationCache = open(file, Backend(Api.scopeCache(server)), budget, options)
+
+        /** The same for any [backend], which serves whatever none in [Options.Builder.backends] lists. */
+        public suspend fun open(
+            file: File?,
+            backend: Backend,
+            budget: ByteSize = DEFAULT_BUDGET,
+            options: Options = Options(),
+        ): LocationCache = LocationCache(Driver.open(file, listOf(backend) + options.chosen.backends, budget, options))
     }
 }

@@ -10,14 +10,20 @@ import okhttp3.Request
 import okhttp3.RequestBody.Companion.toRequestBody
 import okhttp3.Response
 import java.io.IOException
+import java.util.concurrent.TimeUnit
 import kotlin.coroutines.resumeWithException
 
-/** Sends requests with [client], or with a plain client that all caches share. */
+/**
+ * Sends requests with [client], or with a plain client that all caches share. The client's interceptors, pinning,
+ * time-outs and connections are used. Its HTTP cache is not, and no redirect is followed.
+ */
 public class OkHttpTransport(
-    private val client: Call.Factory? = null,
+    client: OkHttpClient? = null,
 ) : Transport {
+    private val direct by lazy { (client ?: sharedClient).newBuilder().followRedirects(false).cache(null).build() }
+
     override suspend fun send(request: HttpRequest): HttpResponse = suspendCancellableCoroutine { caller ->
-        val call = (client ?: sharedClient).newCall(request.toOkHttp())
+        val call = direct.newCall(request.toOkHttp())
         caller.invokeOnCancellation { call.cancel() }
         call.enqueue(
             object : Callback {
@@ -32,7 +38,10 @@ public class OkHttpTransport(
 }
 
 // Lazy, because building a client reads the system's certificates, and options are made on the main thread.
-private val sharedClient by lazy { OkHttpClient() }
+private val sharedClient by lazy {
+    // The cache has its own time-out, and Overpass may be silent for longer than OkHttp's ten seconds.
+    OkHttpClient.Builder().readTimeout(0, TimeUnit.SECONDS).build()
+}
 
 private fun HttpRequest.toOkHttp(): Request {
     val builder = Request.Builder().url(url).method(method, if (method == "GET") null else body.toRequestBody())

@@ -5,95 +5,75 @@ package dev.scopecache
 import kotlin.time.Duration
 import kotlin.time.Duration.Companion.seconds
 
-/**
- * The settings of a cache, beyond its file, server and budget.
- *
- * @property transport sends the requests. Pass `OkHttpTransport(client)` to use the app's own client.
- * @property timeout how long one request may take from start to end.
- * @property backends further servers, each for the collections and keys that it lists.
- * @property prefetch how much to fetch beyond what a query needs.
- * @property strict after a reconnection, a restart or a missed report, call answers stale until a report is
- *   heard. It affects only data with a finite interval, from servers that send reports.
- * @property memory how much of the file may be held in memory between calls.
- * @property policy what goes first when room is short.
- * @property scopeStorage how scopes are stored.
- * @property regionShare a fixed share of the room for regions, between 0 and 1. Without one the split adapts.
- * @property logLevel the least level that is logged; null for no log.
- * @property logger where the log goes; null for the platform's.
- * @property clock replaces the platform's clocks, for tests.
- */
-public data class Options(
-    val transport: Transport = OkHttpTransport(),
-    val timeout: Duration = 30.seconds,
-    val backends: List<Backend> = emptyList(),
-    val prefetch: PrefetchLevel = PrefetchLevel.NORMAL,
-    val strict: Boolean = false,
-    val memory: ByteSize = 8.MiB,
-    val policy: Policy = Policy.ADAPTIVE,
-    val scopeStorage: ScopeStorage = ScopeStorage.ADAPTIVE,
-    val regionShare: Double? = null,
-    val logLevel: LogLevel? = LogLevel.WARN,
-    val logger: Logger? = null,
-    val clock: Clock? = null,
-)
+/** The settings of a cache beyond its file, backend and budget, as in `Options { timeout = 10.seconds }`. */
+public class Options private constructor(
+    internal val chosen: Builder,
+) {
+    /** The defaults, as changed by [configure]. */
+    public constructor(configure: Builder.() -> Unit = {}) : this(Builder().apply(configure).copy())
 
-/**
- * A further server.
- *
- * @property name what its knowledge belongs to, so the URL may change between runs. The main one is `server`.
- * @property url its base URL. Without one it is offline.
- * @property serves the collections and keys that go to it.
- */
-public data class Backend(
-    val name: String,
-    val url: String?,
-    val serves: List<String>,
-)
+    /** These options, as changed by [configure]. */
+    public fun copy(configure: Builder.() -> Unit): Options = Options(chosen.copy().apply(configure).copy())
 
-/** How much to fetch beyond what a query needs. */
-public enum class PrefetchLevel {
-    /** Nothing: the fewest bytes and the most requests. */
-    OFF,
+    /** The settings, each with its default. */
+    public class Builder internal constructor() {
+        /** Sends the HTTP requests. Set it to `OkHttpTransport(client)` to use the app's own client. */
+        public var transport: Transport = OkHttpTransport()
 
-    /** A little, for a metered network. */
-    LOW,
+        /** How long one request may take from start to end. */
+        public var timeout: Duration = 30.seconds
 
-    /** What suits the speed and the budget. */
-    NORMAL,
-}
+        /** Further backends, each for the collections and keys that it lists. */
+        public var backends: List<Backend> = emptyList()
 
-/** What goes first when room is short. */
-public enum class Policy {
-    /** The least expected benefit for its bytes. */
-    ADAPTIVE,
+        /** How much to fetch beyond what a query needs. */
+        public var prefetch: PrefetchLevel = PrefetchLevel.NORMAL
 
-    /** The least access probability times area. */
-    PA,
+        /**
+         * After a reconnection, a restart or a missed report, call answers stale until a report is heard. It
+         * affects only data with a finite interval, from servers that send reports.
+         */
+        public var strict: Boolean = false
 
-    /** The least PA over distance. */
-    PAID_U,
+        /** The room for all packs together, on top of the budget. */
+        public var packBudget: ByteSize = 64.MiB
 
-    /** The least PA over distance, and what lies behind the user first. */
-    PAID_D,
+        /** How much of the file may be held in memory between calls. */
+        public var memory: ByteSize = 8.MiB
 
-    /** The least recently used. */
-    LRU,
+        /** What goes first when room is short. */
+        public var policy: Policy = Policy.ADAPTIVE
 
-    /** The farthest away, and what lies behind the user first. */
-    FAR,
-}
+        /** How scopes are stored. */
+        public var scopeStorage: ScopeStorage = ScopeStorage.ADAPTIVE
 
-/** How scopes are stored. A reduced scope always lies inside the true one. */
-public enum class ScopeStorage {
-    /** Exactly while there is room, then reduced. */
-    ADAPTIVE,
+        /** A fixed share of the room for regions, between 0 and 1. Without one the split adapts. */
+        public var regionShare: Double? = null
 
-    /** Every vertex. */
-    PE,
+        /** The least level that is logged; null for no log. */
+        public var logLevel: LogLevel? = LogLevel.WARN
 
-    /** An inscribed circle. */
-    AC,
+        /** Where the log goes; null for the platform's. */
+        public var logger: Logger? = null
 
-    /** The shape with the most area for its bytes. */
-    CEB,
+        /** Replaces the platform's clocks, for tests. */
+        public var clock: Clock? = null
+
+        /** Options keep a builder that the app has never seen, so nothing can change them. */
+        internal fun copy() = Builder().also {
+            it.transport = transport
+            it.timeout = timeout
+            it.backends = backends.toList()
+            it.prefetch = prefetch
+            it.strict = strict
+            it.packBudget = packBudget
+            it.memory = memory
+            it.policy = policy
+            it.scopeStorage = scopeStorage
+            it.regionShare = regionShare
+            it.logLevel = logLevel
+            it.logger = logger
+            it.clock = clock
+        }
+    }
 }

@@ -2,46 +2,69 @@
 
 package dev.scopecache
 
+import dev.scopecache.internal.ffi.FfiQuery
+import dev.scopecache.internal.ffi.FfiReadMode
+import dev.scopecache.internal.ffi.FfiWanted
+import dev.scopecache.internal.toFfi
+
 /** A question whose answer holds a [T]. It is about the latest fix unless it names another location. */
-public sealed class Query<out T>
+public abstract class Query<out T> internal constructor(
+    internal val ffi: FfiQuery,
+) {
+    /** Queries are equal if they ask the same. One with a [decoder][decode] equals only itself. */
+    override fun equals(other: Any?): Boolean =
+        this === other || (other is Query<*> && this !is Decoded<*, *> && other !is Decoded<*, *> && ffi == other.ffi)
+
+    override fun hashCode(): Int = ffi.hashCode()
+
+    /** Leaves the location out, so that logging a query does not log where the user is. */
+    override fun toString(): String = "Query(${ffi.name})"
+}
 
 /** The [count] places of [collection] nearest to the fix or to [at]; nearest first, equal distances by id. */
-public data class Nearest(
-    val collection: String,
-    val count: Int,
-    val at: Position? = null,
-) : Query<List<Place<ByteArray>>>()
+public class Nearest(
+    public val collection: String,
+    public val count: Int,
+    public val at: Position? = null,
+) : Query<List<Place<ByteArray>>>(FfiQuery(collection, FfiWanted.Nearest(count.toLong()), at?.toFfi(), null))
 
 /** The places of [collection] within [meters] of the fix or of [at]; nearest first, equal distances by id. */
-public data class Within(
-    val collection: String,
-    val meters: Double,
-    val at: Position? = null,
-) : Query<List<Place<ByteArray>>>()
+public class Within(
+    public val collection: String,
+    public val meters: Double,
+    public val at: Position? = null,
+) : Query<List<Place<ByteArray>>>(FfiQuery(collection, FfiWanted.Within(meters), at?.toFfi(), null))
 
 /** The places of [collection] in [bounds], by id. */
-public data class Inside(
-    val collection: String,
-    val bounds: Bounds,
-) : Query<List<Place<ByteArray>>>()
+public class Inside(
+    public val collection: String,
+    public val bounds: Bounds,
+) : Query<List<Place<ByteArray>>>(FfiQuery(collection, FfiWanted.Inside(bounds.toFfi()), null, null))
 
 /** The value of [key] that applies at the fix, at [at] or in [cell]. */
-public data class Value(
-    val key: String,
-    val at: Position? = null,
-    val cell: Long? = null,
-) : Query<ByteArray?>()
+public class Value(
+    public val key: String,
+    public val at: Position? = null,
+    public val cell: Long? = null,
+) : Query<ByteArray?>(FfiQuery(key, FfiWanted.Value, at?.toFfi(), cell?.toULong()))
 
 /** When a query may use the network. */
-public enum class ReadMode {
-    /** Ask the server unless the cache can prove the answer. If that fails, give what the cache has. */
-    CACHE_THEN_NETWORK,
+public class ReadMode private constructor(
+    internal val ffi: FfiReadMode,
+) {
+    override fun toString(): String = ffi.name
 
-    /** Never ask the server. */
-    CACHE_ONLY,
+    /** The modes. Later versions may add more. */
+    public companion object {
+        /** Ask the server unless the cache can prove the answer. If that fails, give what the cache has. */
+        public val CACHE_THEN_NETWORK: ReadMode = ReadMode(FfiReadMode.CACHE_THEN_NETWORK)
 
-    /** Ask the server even if the cache can prove the answer. If that fails, give what the cache has. */
-    REFRESH,
+        /** Never ask the server. */
+        public val CACHE_ONLY: ReadMode = ReadMode(FfiReadMode.CACHE_ONLY)
+
+        /** Ask the server even if the cache can prove the answer. If that fails, give what the cache has. */
+        public val REFRESH: ReadMode = ReadMode(FfiReadMode.REFRESH)
+    }
 }
 
 /**
@@ -59,4 +82,4 @@ public fun <V> Query<ByteArray?>.decode(decoder: (ByteArray) -> V): Query<V?> = 
 internal class Decoded<Raw, T>(
     val raw: Query<Raw>,
     val decoder: (Raw) -> T,
-) : Query<T>()
+) : Query<T>(raw.ffi)

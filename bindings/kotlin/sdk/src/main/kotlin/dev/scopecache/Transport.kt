@@ -7,14 +7,18 @@ public fun interface Transport {
     /**
      * Returns the server's response, whatever its status, or throws if no whole response came. It is called off
      * the main thread, several times at once, and must stop when its coroutine is cancelled.
+     *
+     * It must not follow redirects: the cache follows those that stay on the backend's origin, so credentials go
+     * nowhere else. Nor may an HTTP cache answer for the server, or turn a 304 into a 200.
      */
     public suspend fun send(request: HttpRequest): HttpResponse
 }
 
 /**
- * A request to send as it is. It is safe to repeat.
+ * A request to send as it is, with its [method], [url] and [headers]. It is safe to repeat.
  *
  * @property backend the name of the backend, for choosing credentials.
+ * @property body empty for a GET, which must be sent without one.
  * @property replyLimit give up on a response whose body is longer than this.
  */
 public class HttpRequest internal constructor(
@@ -26,9 +30,9 @@ public class HttpRequest internal constructor(
     public val replyLimit: ByteSize,
 )
 
-/** A response with its [status], its whole [body] and its [headers], `Retry-After` among them. */
+/** A response with its [status], its whole [body] and all its [headers], which say how long it holds. */
 public class HttpResponse(
     public val status: Int,
     public val body: ByteArray,
-    public val headers: List<Pair<String, String>> = emptyList(),
+    public val headers: List<Pair<String, String>>,
 )

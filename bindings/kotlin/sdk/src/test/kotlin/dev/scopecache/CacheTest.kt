@@ -30,10 +30,17 @@ abstract class CacheTest {
 
     protected val clock = ManualClock()
     protected val wire = Wire()
-    protected val options = Options(transport = wire, clock = clock, logLevel = null)
+    protected val options = Options {
+        transport = wire
+        clock = this@CacheTest.clock
+        logLevel = null
+    }
     protected val file by lazy { File(folder.root, "cache.db") }
     protected val town by lazy { Town(folder.root) }
     protected val server by lazy { serve() }
+    protected val nearest = Nearest("cafe", 5)
+    protected val within = Within("museum", 400.0)
+    protected val zone = Value("zone").decode(::zoneName)
     private val caches = mutableListOf<LocationCache>()
     private val servers = mutableListOf<AutoCloseable>()
 
@@ -61,9 +68,30 @@ abstract class CacheTest {
         options: Options = this.options,
         budget: ByteSize = 16.MiB,
         file: File? = this.file,
-    ) = LocationCache.open(file, url, budget, options).also {
+    ) = LocationCache.open(file, url, budget, options).atHome()
+
+    protected suspend fun open(backend: Backend, options: Options = this.options, file: File? = this.file) =
+        LocationCache.open(file, backend, options = options).atHome()
+
+    private suspend fun LocationCache.atHome() = also {
         caches += it
         it.update(Fix(HOME))
+    }
+
+    /** Crosses both zones and leaves them. Returns the number of fixes. */
+    protected suspend fun travel(cache: LocationCache, interval: Duration): Int {
+        val fixes = Track(listOf(HOME, AWAY, Position(50.02, 8.039)), metersPerSecond = 1.4, interval).fixes()
+        for (fix in fixes) {
+            clock.advance(interval)
+            cache.update(fix)
+            val (latitude, longitude) = fix.position!!
+            val answers = cache.ask(listOf(nearest, within, zone))
+            assertEquals(nearestIds(5, fix.position), answers[nearest].ids)
+            assertEquals(town.within("museum", 400.0, latitude, longitude).map { it.id }, answers[within].ids)
+            assertEquals(town.zone(latitude, longitude), answers[zone].content)
+            for (query in listOf(nearest, within, zone)) assertEquals(Status.COMPLETE, answers[query].status)
+        }
+        return fixes.size
     }
 
     protected fun nearestIds(count: Int, at: Position = HOME, category: String = "cafe") =

@@ -67,7 +67,7 @@ class ConcurrencyTest : CacheTest() {
                 cancelled.complete(Unit)
             }
         }
-        val cache = open(options = options.copy(transport = endless))
+        val cache = open(options = options.copy { transport = endless })
         val caller = async { runCatching { cache.nearest("cafe", 5) } }
         started.await()
         cache.close()
@@ -84,7 +84,7 @@ class ConcurrencyTest : CacheTest() {
         val cancelling = object : Clock by clock {
             override fun wallMillis() = clock.wallMillis().also { cancel() }
         }
-        val opening = launch { LocationCache.open(file, options = options.copy(clock = cancelling)) }
+        val opening = launch { LocationCache.open(file, options = options.copy { clock = cancelling }) }
         cancel = { opening.cancel() }
         opening.join()
         assertTrue(file.exists() && open(url = null).statistics().file != null)
@@ -97,11 +97,11 @@ class ConcurrencyTest : CacheTest() {
         val noting = object : Clock by clock {
             override fun wallMillis() = clock.wallMillis().also { threads += Thread.currentThread() }
         }
-        val transport = Transport {
+        val sending = Transport {
             threads += Thread.currentThread()
             wire.send(it)
         }
-        val cache = open(options = options.copy(clock = noting, transport = transport))
+        val cache = open(options = options.copy { clock = noting }.copy { transport = sending })
         cache.nearest("cafe", 5)
         cache.watch(Value("zone")).first()
         cache.closeAndJoin()

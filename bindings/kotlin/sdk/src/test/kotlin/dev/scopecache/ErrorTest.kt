@@ -57,6 +57,7 @@ class ErrorTest : CacheTest() {
         assertFailsWith<InvalidPolygon> { cache.put("key", null, bowTie) }
         assertFailsWith<InvalidArgument> { cache.put("key", null, Scope.Circle(HOME, Double.NaN)) }
         assertFailsWith<InvalidArgument> { cache.put("key", null, Scope.Everywhere, validFor = (-1).seconds) }
+        assertFailsWith<InvalidArgument> { cache.put("key", null, Scope.GeoJson("not JSON")) }
         assertEquals(0, cache.statistics().values)
     }
 
@@ -64,8 +65,8 @@ class ErrorTest : CacheTest() {
     fun `bad settings are refused`() = test {
         assertFailsWith<InvalidArgument> { open(url = "127.0.0.1") }
         assertFailsWith<InvalidArgument> { open(url = null, budget = (-1).KiB) }
-        assertFailsWith<InvalidArgument> { open(url = null, options.copy(regionShare = 2.0)) }
-        assertFailsWith<InvalidArgument> { open(url = null, options.copy(timeout = Duration.ZERO)) }
+        assertFailsWith<InvalidArgument> { open(url = null, options.copy { regionShare = 2.0 }) }
+        assertFailsWith<InvalidArgument> { open(url = null, options.copy { timeout = Duration.ZERO }) }
     }
 
     @Test

@@ -22,7 +22,8 @@ class KnowledgeTest : CacheTest() {
         val cache = open(url = null)
         val holed = Scope.Polygon(listOf(listOf(square(HOME, 0.05), square(AWAY, 0.001))))
         val plain = Scope.Polygon(*square(HOME, 0.001).toTypedArray())
-        for ((index, scope) in listOf(Scope.Circle(HOME, 50.0), plain, holed).withIndex()) {
+        val feature = Scope.GeoJson(town.zoneFeatures.getValue("Westside"))
+        for ((index, scope) in listOf(Scope.Circle(HOME, 50.0), plain, holed, feature).withIndex()) {
             cache.put("key$index", "here".toByteArray(), scope)
             assertEquals("here", cache.value("key$index").text)
             cache.value("key$index", at = AWAY).assertIs(Status.UNKNOWN)
@@ -108,8 +109,8 @@ class KnowledgeTest : CacheTest() {
 
     @Test
     fun `a higher prefetch level brings more places`() = test {
-        val places = PrefetchLevel.entries.map { level ->
-            val byOption = open(options = options.copy(prefetch = level), file = null)
+        val places = listOf(PrefetchLevel.OFF, PrefetchLevel.LOW, PrefetchLevel.NORMAL).map { level ->
+            val byOption = open(options = options.copy { prefetch = level }, file = null)
             val bySetter = open(file = null).apply { setPrefetch(level) }
             listOf(byOption, bySetter).map { it.apply { nearest("cafe", 5) }.statistics().places }.distinct().single()
         }
@@ -120,7 +121,7 @@ class KnowledgeTest : CacheTest() {
     fun `only a strict cache doubts its answers after a reconnection`() = test {
         val url = serve(writable = true).url
         for (strict in listOf(false, true)) {
-            val cache = open(url, options.copy(strict = strict), file = null)
+            val cache = open(url, options.copy { this.strict = strict }, file = null)
             cache.nearest("cafe", 5)
             cache.setOnline(false)
             wire.held.value = true

@@ -15,7 +15,11 @@ class LogTest : CacheTest() {
     /** Makes one request that works and one that fails. */
     private suspend fun exercise(level: LogLevel?, logger: Logger?) {
         val dying = serve()
-        val cache = open(dying.url, options.copy(logLevel = level, logger = logger), file = null)
+        val logging = options.copy {
+            logLevel = level
+            this.logger = logger
+        }
+        val cache = open(dying.url, logging, file = null)
         assertNearest(cache.nearest("cafe", 5), Source.NETWORK)
         dying.close()
         cache.value("zone")

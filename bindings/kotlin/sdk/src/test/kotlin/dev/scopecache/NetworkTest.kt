@@ -3,13 +3,11 @@
 package dev.scopecache
 
 import com.sun.net.httpserver.HttpExchange
-import com.sun.net.httpserver.HttpServer
 import kotlinx.coroutines.CancellationException
 import kotlinx.coroutines.runBlocking
 import okhttp3.OkHttpClient
 import java.io.IOException
 import java.net.InetAddress
-import java.net.InetSocketAddress
 import java.net.ServerSocket
 import kotlin.test.Test
 import kotlin.test.assertEquals
@@ -31,25 +29,13 @@ class NetworkTest : CacheTest() {
     ): LocationCache {
         this.fault = fault
         val upstream = server.url
-        val relay = HttpServer.create(InetSocketAddress("127.0.0.1", 0), 0)
-        relay.createContext("/") { exchange ->
-            val headers = listOf("Content-Type" to exchange.requestHeaders.getFirst("Content-Type"))
-            val body = exchange.requestBody.readBytes()
-            val request = HttpRequest("", "POST", upstream + exchange.requestURI, headers, body, 1.MiB)
+        val relay = Site {
+            val headers = listOf("Content-Type" to requestHeaders.getFirst("Content-Type"))
+            val request = HttpRequest("", "POST", upstream + requestURI, headers, requestBody.readBytes(), 1.MiB)
             val reply = runBlocking { OkHttpTransport().send(request) }.body
-            this.fault?.invoke(exchange, reply) ?: exchange.respond(200, reply)
+            this@NetworkTest.fault?.invoke(this, reply) ?: respond(200, reply)
         }
-        relay.start()
-        AutoCloseable { relay.stop(0) }.closedAfterTest()
-        return open("http://127.0.0.1:${relay.address.port}", options)
-    }
-
-    private fun HttpExchange.respond(status: Int, body: ByteArray, claimedBytes: Long = body.size.toLong()) {
-        sendResponseHeaders(status, claimedBytes)
-        responseBody.write(body)
-        responseBody.flush()
-        // An exception is how a handler makes this server drop the connection.
-        if (claimedBytes > body.size) throw IOException("dying") else close()
+        return open(relay.closedAfterTest().url, options)
     }
 
     private suspend fun LocationCache.assertFailsThenRecovers(kind: Problem.Kind): Problem {
@@ -131,7 +117,7 @@ class NetworkTest : CacheTest() {
     @Test
     fun `a server that never answers times out`() = test {
         val silent = ServerSocket(0, 1, InetAddress.getByName("127.0.0.1")).closedAfterTest()
-        val cache = open("http://127.0.0.1:${silent.localPort}", options.copy(timeout = 100.milliseconds))
+        val cache = open("http://127.0.0.1:${silent.localPort}", options.copy { timeout = 100.milliseconds })
         assertEquals("the request failed: no reply within 100ms", cache.nearest("cafe", 5).problem?.message)
     }
 
@@ -139,7 +125,7 @@ class NetworkTest : CacheTest() {
     fun `whatever a transport throws is a problem, without the URL`() = test {
         val failures = listOf<(String) -> Throwable>(::IOException, { CancellationException(it) }, ::AssertionError)
         for (failure in failures) {
-            val throwing = options.copy(transport = { throw failure(it.url) })
+            val throwing = options.copy { transport = Transport { throw failure(it.url) } }
             val problem = open("http://127.0.0.1/?key=secret", throwing, file = null).value("zone").problem!!
             assertEquals(Problem.Kind.NETWORK, problem.kind)
             assertFalse("secret" in problem.message)
@@ -151,7 +137,7 @@ class NetworkTest : CacheTest() {
         val client = OkHttpClient.Builder()
             .addInterceptor { it.proceed(it.request().newBuilder().header("Authorization", "ours").build()) }
             .build()
-        val cache = openWith(options.copy(transport = OkHttpTransport(client))) {
+        val cache = openWith(options.copy { transport = OkHttpTransport(client) }) {
             respond(if (requestHeaders.getFirst("Authorization") == "ours") 200 else 403, it)
         }
         assertNearest(cache.nearest("cafe", 5), Source.NETWORK)

@@ -3,6 +3,7 @@
 package dev.scopecache
 
 import dev.scopecache.testing.TestServer
+import java.util.concurrent.atomic.AtomicInteger
 import kotlin.test.Test
 import kotlin.test.assertEquals
 import kotlin.test.assertNull
@@ -11,26 +12,6 @@ import kotlin.time.Duration
 import kotlin.time.Duration.Companion.seconds
 
 class QueryTest : CacheTest() {
-    private val nearest = Nearest("cafe", 5)
-    private val within = Within("museum", 400.0)
-    private val zone = Value("zone").decode(::zoneName)
-
-    /** Crosses both zones and leaves them. Returns the number of fixes. */
-    private suspend fun travel(cache: LocationCache, interval: Duration): Int {
-        val fixes = Track(listOf(HOME, AWAY, Position(50.02, 8.039)), metersPerSecond = 1.4, interval).fixes()
-        for (fix in fixes) {
-            clock.advance(interval)
-            cache.update(fix)
-            val (latitude, longitude) = fix.position!!
-            val answers = cache.ask(listOf(nearest, within, zone))
-            assertEquals(nearestIds(5, fix.position), answers[nearest].ids)
-            assertEquals(town.within("museum", 400.0, latitude, longitude).map { it.id }, answers[within].ids)
-            assertEquals(town.zone(latitude, longitude), answers[zone].content)
-            for (query in listOf(nearest, within, zone)) assertEquals(Status.COMPLETE, answers[query].status)
-        }
-        return fixes.size
-    }
-
     @Test
     fun `a trip is answered exactly and mostly from the cache`() = test {
         val cache = open()
@@ -44,11 +25,12 @@ class QueryTest : CacheTest() {
 
     @Test
     fun `every policy is exact and within a tiny budget`() = test {
-        val choices = Policy.entries.map { options.copy(policy = it) } + options.copy(regionShare = 0.3)
+        val policies = with(Policy) { listOf(ADAPTIVE, PA, PAID_U, PAID_D, LRU, FAR) }
+        val choices = policies.map { options.copy { policy = it } } + options.copy { regionShare = 0.3 }
         for (choice in choices) {
             val cache = open(options = choice, budget = 4.KiB, file = null)
             travel(cache, 40.seconds)
-            with(cache.statistics()) { assertTrue(evictions > 0 && used <= 4.KiB, "${choice.policy}: $this") }
+            with(cache.statistics()) { assertTrue(evictions > 0 && used <= 4.KiB, "${choice.chosen.policy}: $this") }
         }
     }
 
@@ -56,7 +38,7 @@ class QueryTest : CacheTest() {
     fun `what is over the memory cap is unloaded and still answers from the file`() = test {
         val payload = ByteArray(800_000)
         for ((cap, loaded) in listOf(8.MiB to true, 700.KiB to false)) {
-            val cache = open(url = null, options = options.copy(memory = cap))
+            val cache = open(url = null, options = options.copy { memory = cap })
             cache.put("key", payload, Scope.Circle(HOME, 100.0))
             assertEquals(payload.size, cache.value("key").content?.size)
             assertEquals(loaded, cache.statistics().memory > 700.KiB, "$cap")
@@ -67,8 +49,8 @@ class QueryTest : CacheTest() {
 
     @Test
     fun `every scope storage is exact and stores its own shape`() = test {
-        for (storage in ScopeStorage.entries) {
-            val cache = open(options = options.copy(scopeStorage = storage), file = null)
+        for (storage in with(ScopeStorage) { listOf(ADAPTIVE, PE, AC, CEB) }) {
+            val cache = open(options = options.copy { scopeStorage = storage }, file = null)
             cache.value("zone")
             val scope = cache.contents().values.single().scope
             if (storage != ScopeStorage.CEB) assertEquals(storage == ScopeStorage.AC, scope is Scope.Circle, "$storage")
@@ -88,8 +70,7 @@ class QueryTest : CacheTest() {
     @Test
     fun `a box gives its places by id`() = test {
         val answer = open().inside("cafe", Bounds(HOME, Position(50.013, 8.015)))
-        val inside = town.spots.filter { it.latitude in 50.01..50.013 && it.longitude in 8.01..8.015 }
-        assertEquals(inside.filter { it.category == "cafe" }.map { it.id }.sorted(), answer.ids)
+        assertEquals(town.inside("cafe", 50.01..50.013, 8.01..8.015).map { it.id }.sorted(), answer.ids)
         answer.assertIs(Status.COMPLETE, Source.NETWORK)
     }
 
@@ -154,11 +135,32 @@ class QueryTest : CacheTest() {
     fun `a name goes to the backend that serves it`() = test {
         val asked = mutableListOf<String>()
         val noting = Transport { request -> wire.send(request).also { asked += request.backend } }
-        val backends = listOf(Backend("zones", server.url, serves = listOf("zone")))
-        val cache = open(url = null, options.copy(transport = noting, backends = backends))
+        val zones = Backend(Api.scopeCache(server.url), name = "zones") { serves = listOf("zone") }
+        val cache = open(url = null, options.copy { transport = noting }.copy { backends = listOf(zones) })
         assertEquals("Westside", cache.ask(zone).content)
         assertEquals(Problem.Kind.OFFLINE, cache.ask(nearest).problem?.kind)
         assertEquals(listOf("zones"), asked)
+    }
+
+    @Test
+    fun `a hit is one call into the engine, also for a batch`() = test {
+        // Every call into the engine is given the time, so readings of the clock count them.
+        val calls = AtomicInteger()
+        val counting = object : Clock by clock {
+            override fun wallMillis() = clock.wallMillis().also { calls.incrementAndGet() }
+        }
+        val cache = open(options = options.copy { clock = counting })
+        val batch = listOf(nearest, within, zone)
+        cache.ask(batch)
+        // In the background no timer runs. Calls take effect in order, so after these the chores are done.
+        cache.setForeground(false)
+        repeat(3) { cache.statistics() }
+        calls.set(0)
+        repeat(10) {
+            assertNearest(cache.nearest("cafe", 5), Source.CACHE)
+            cache.ask(batch)[zone].assertIs(Status.COMPLETE)
+        }
+        assertEquals(20, calls.get())
     }
 
     @Test

@@ -18,9 +18,7 @@ import kotlin.test.assertTrue
 import kotlin.time.Duration.Companion.milliseconds
 
 class WatchTest : CacheTest() {
-    private val cafes = Nearest("cafe", 5)
-    private val zone = Value("zone").decode(::zoneName)
-    private val realTime = options.copy(clock = null)
+    private val realTime = options.copy { clock = null }
     private val nearHome = Fix(50.0101, 8.0101)
 
     private fun <T> CoroutineScope.collect(flow: Flow<T>) = flow.produceIn(this)
@@ -59,12 +57,12 @@ class WatchTest : CacheTest() {
     @Test
     fun `a watch waits for the first fix and completes when the cache closes`() = test {
         val cache = LocationCache.open(file, server.url, options = options)
-        val batches = collect(cache.watch(listOf(cafes, zone)))
+        val batches = collect(cache.watch(listOf(nearest, zone)))
         // A watch that needs no fix, so that its answer shows the first has been polled.
         cache.watch(Value("zone", at = AWAY), ReadMode.CACHE_ONLY).first()
         cache.update(Fix(HOME))
         val answers = batches.receive()
-        assertEquals(nearestIds(5) to "Westside", answers[cafes].ids to answers[zone].content)
+        assertEquals(nearestIds(5) to "Westside", answers[nearest].ids to answers[zone].content)
         cache.closeAndJoin()
         with(batches.receiveCatching()) { assertTrue(isClosed && exceptionOrNull() == null) }
     }
@@ -82,7 +80,7 @@ class WatchTest : CacheTest() {
     @Test
     fun `a report emits what changed on the server`() = test {
         val changing = serve("--report-period", "1s", writable = true)
-        val answers = collect(open(changing.url, realTime).watch(cafes))
+        val answers = collect(open(changing.url, realTime).watch(nearest))
         assertEquals(nearestIds(5), answers.receive().ids)
         changing.write("""{"put": {"id": "new", "category": "cafe", "at": {"lat": 50.01, "lon": 8.01}}}""")
         assertEquals(listOf("new") + nearestIds(4), answers.nextComplete().ids)
@@ -94,7 +92,7 @@ class WatchTest : CacheTest() {
     fun `going online and invalidating both emit`() = test {
         val cache = open()
         cache.setOnline(false)
-        val answers = collect(cache.watch(cafes))
+        val answers = collect(cache.watch(nearest))
         answers.receive().assertIs(Status.UNKNOWN)
         cache.setOnline(true)
         assertEquals(nearestIds(5), answers.nextComplete().ids)
@@ -107,7 +105,7 @@ class WatchTest : CacheTest() {
     fun `a watch tries again by itself after a failure`() = test {
         val failed = AtomicBoolean()
         val flaky = Transport { if (failed.getAndSet(true)) wire.send(it) else throw IOException("reset") }
-        val answers = collect(open(options = realTime.copy(transport = flaky)).watch(cafes))
+        val answers = collect(open(options = realTime.copy { transport = flaky }).watch(nearest))
         assertEquals(Problem.Kind.NETWORK, answers.receive().problem?.kind)
         assertEquals(nearestIds(5), answers.nextComplete().ids)
     }
@@ -115,7 +113,7 @@ class WatchTest : CacheTest() {
     @Test
     fun `a watch that is no longer collected asks nothing`() = test {
         val cache = open()
-        cache.watch(cafes).first()
+        cache.watch(nearest).first()
         val before = cache.statistics()
         cache.update(Fix(AWAY))
         cache.watch(zone, ReadMode.CACHE_ONLY).first()

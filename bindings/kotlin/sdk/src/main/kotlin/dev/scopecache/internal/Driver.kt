@@ -1,10 +1,12 @@
-// The loops around the engine: a query's steps, the chores, and a watch. The engine makes every decision.
+// The loops around the engine: a query's steps, the chores, a watch and a download. The engine decides.
 //
 // All state here, and every call into the engine, is confined to `worker`. So a request is always in
 // `inFlight` before another query is told to wait for it.
 
 package dev.scopecache.internal
 
+import dev.scopecache.Backend
+import dev.scopecache.ByteSize
 import dev.scopecache.Notice
 import dev.scopecache.Options
 import dev.scopecache.ScopeCacheException
@@ -13,6 +15,9 @@ import dev.scopecache.internal.ffi.FfiAsk
 import dev.scopecache.internal.ffi.FfiCache
 import dev.scopecache.internal.ffi.FfiNow
 import dev.scopecache.internal.ffi.FfiOptions
+import dev.scopecache.internal.ffi.FfiOutcome
+import dev.scopecache.internal.ffi.FfiPack
+import dev.scopecache.internal.ffi.FfiPackStep
 import dev.scopecache.internal.ffi.FfiQuery
 import dev.scopecache.internal.ffi.FfiReadMode
 import dev.scopecache.internal.ffi.FfiRequest
@@ -39,7 +44,8 @@ private val worker = Dispatchers.IO.limitedParallelism(1, "ScopeCache")
 internal class Driver private constructor(
     file: File?,
     settings: FfiOptions,
-    private val options: Options,
+    options: Options.Builder,
+    private val exchange: Exchange,
 ) {
     private val clock = options.clock ?: Platform.clock
     private val listener = Listener(options.logger ?: Platform.logger, options.logLevel)
@@ -85,6 +91,20 @@ internal class Driver private constructor(
         }
     }
 
+    fun download(name: String): Flow<FfiPack> = flow {
+        do {
+            val (pack, request) = call { now ->
+                when (val step = download(name, now)) {
+                    is FfiPackStep.Done -> step.pack to null
+                    is FfiPackStep.Fetch -> step.pack to send(step.request)
+                    is FfiPackStep.Wait -> step.pack to inFlight.getValue(step.requestId)
+                }
+            }
+            emit(pack)
+            request?.join()
+        } while (request != null)
+    }
+
     fun launch(block: suspend () -> Unit): Job = scope.launch { block() }
 
     fun close(): Job = CoroutineScope(worker + logFailure).launch {
@@ -125,9 +145,11 @@ internal class Driver private constructor(
     /** The request belongs to the cache, not to a caller: others may come to wait for it, and it still teaches. */
     private fun send(request: FfiRequest): Job = scope
         .launch {
-            val outcome = options.transport.exchange(request, options.timeout)
+            val outcome = exchange.outcomeOf(request)
             inFlight.remove(request.id)
+            // One that cannot cross to the engine, for a broken string, must still end the request.
             enterOrLog { deliver(request.id, outcome, it) }
+                ?: enterOrLog { deliver(request.id, FfiOutcome.Failed("the reply could not be passed on"), it) }
             choresDue.trySend(Unit)
         }.also { inFlight[request.id] = it }
 
@@ -156,12 +178,14 @@ internal class Driver private constructor(
     private fun now() = FfiNow(clock.wallMillis(), clock.uptimeMillis())
 
     companion object {
-        suspend fun open(file: File?, settings: FfiOptions, options: Options): Driver {
-            if (!options.timeout.isPositive()) throw ScopeCacheException.InvalidArgument("timeout is not above zero")
+        suspend fun open(file: File?, backends: List<Backend>, budget: ByteSize, options: Options): Driver {
+            val chosen = options.chosen
+            if (!chosen.timeout.isPositive()) throw ScopeCacheException.InvalidArgument("timeout is not above zero")
+            val exchange = Exchange(backends, chosen.transport, chosen.timeout)
             var opened: Driver? = null
             try {
                 return withContext(worker) {
-                    val driver = translatingErrors { Driver(file, settings, options) }
+                    val driver = translatingErrors { Driver(file, chosen.toFfi(backends, budget), chosen, exchange) }
                     opened = driver
                     driver.apply { launch(::doChores) }
                 }

@@ -22,8 +22,8 @@ internal class Listener(
         runCatching { logger.log(level.toPublic(), message) }
     }
 
-    override fun notice(kind: FfiNoticeKind, message: String) {
-        notices.tryEmit(Notice(kind.toPublic(), message))
+    override fun notice(kind: FfiNoticeKind, message: String, pack: String?) {
+        notices.tryEmit(Notice(kind.toPublic(), message, pack))
     }
 
     fun failed(failure: Throwable) {

@@ -2,47 +2,34 @@
 
 package dev.scopecache.internal
 
+import dev.scopecache.Backend
 import dev.scopecache.Bounds
 import dev.scopecache.ByteSize
-import dev.scopecache.Decoded
 import dev.scopecache.Fix
-import dev.scopecache.Inside
+import dev.scopecache.HttpResponse
 import dev.scopecache.LogLevel
-import dev.scopecache.Nearest
 import dev.scopecache.Options
-import dev.scopecache.Policy
+import dev.scopecache.Place
 import dev.scopecache.Position
-import dev.scopecache.PrefetchLevel
-import dev.scopecache.Query
-import dev.scopecache.ReadMode
-import dev.scopecache.Scope
-import dev.scopecache.ScopeStorage
-import dev.scopecache.Value
-import dev.scopecache.Within
-import dev.scopecache.internal.ffi.FfiBackend
 import dev.scopecache.internal.ffi.FfiBounds
 import dev.scopecache.internal.ffi.FfiFix
+import dev.scopecache.internal.ffi.FfiHeader
 import dev.scopecache.internal.ffi.FfiLogLevel
 import dev.scopecache.internal.ffi.FfiOptions
-import dev.scopecache.internal.ffi.FfiPolicy
+import dev.scopecache.internal.ffi.FfiOutcome
+import dev.scopecache.internal.ffi.FfiPlace
 import dev.scopecache.internal.ffi.FfiPosition
-import dev.scopecache.internal.ffi.FfiPrefetchLevel
-import dev.scopecache.internal.ffi.FfiQuery
-import dev.scopecache.internal.ffi.FfiReadMode
-import dev.scopecache.internal.ffi.FfiScope
-import dev.scopecache.internal.ffi.FfiScopeStorage
-import dev.scopecache.internal.ffi.FfiWanted
+import kotlin.time.Duration
 
 internal fun Position.toFfi() = FfiPosition(latitude, longitude)
 
 internal fun Bounds.toFfi() = FfiBounds(southWest.toFfi(), northEast.toFfi())
 
-internal fun Scope.toFfi(): FfiScope = when (this) {
-    Scope.Everywhere -> FfiScope.Everywhere
-    is Scope.Circle -> FfiScope.Circle(centre.toFfi(), radiusMeters)
-    is Scope.Polygon -> FfiScope.Polygon(parts.map { part -> part.map { ring -> ring.map { it.toFfi() } } })
-    is Scope.Cells -> FfiScope.Cells(cells.map { it.toULong() })
-}
+@JvmName("partsToFfi")
+internal fun List<List<List<Position>>>.toFfi() = map { part -> part.map { ring -> ring.map { it.toFfi() } } }
+
+/** Milliseconds, or null for ever. */
+internal fun Duration.toFfi() = takeIf { it != Duration.INFINITE }?.inWholeMilliseconds
 
 internal fun Fix.toFfi() = FfiFix(
     position = position?.toFfi(),
@@ -53,53 +40,24 @@ internal fun Fix.toFfi() = FfiFix(
     uptimeMs = uptime?.inWholeMilliseconds,
 )
 
-internal fun Query<*>.toFfi(): FfiQuery = when (this) {
-    is Nearest -> FfiQuery(collection, FfiWanted.Nearest(count.toLong()), at?.toFfi(), null)
-    is Within -> FfiQuery(collection, FfiWanted.Within(meters), at?.toFfi(), null)
-    is Inside -> FfiQuery(collection, FfiWanted.Inside(bounds.toFfi()), null, null)
-    is Value -> FfiQuery(key, FfiWanted.Value, at?.toFfi(), cell?.toULong())
-    is Decoded<*, *> -> raw.toFfi()
-}
+internal fun Place<ByteArray>.toFfi() = FfiPlace(id, position.toFfi(), payload)
 
-internal fun Options.toFfi(server: String?, budget: ByteSize) = FfiOptions(
-    server = server,
-    backends = backends.map { FfiBackend(it.name, it.url, it.serves) },
+@JvmName("headersToFfi")
+internal fun List<Pair<String, String>>.toFfi() = map { (name, value) -> FfiHeader(name, value) }
+
+internal fun HttpResponse.toFfi() = FfiOutcome.Response(status, headers.toFfi(), body)
+
+internal fun Options.Builder.toFfi(allBackends: List<Backend>, budget: ByteSize) = FfiOptions(
+    backends = allBackends.map { it.ffi },
     budgetBytes = budget.bytes,
+    packBudgetBytes = packBudget.bytes,
     memoryBytes = memory.bytes,
-    policy = policy.toFfi(),
-    scopeStorage = scopeStorage.toFfi(),
+    policy = policy.ffi,
+    scopeStorage = scopeStorage.ffi,
     regionShare = regionShare,
-    prefetch = prefetch.toFfi(),
+    prefetch = prefetch.ffi,
     strict = strict,
 )
-
-internal fun ReadMode.toFfi() = when (this) {
-    ReadMode.CACHE_THEN_NETWORK -> FfiReadMode.CACHE_THEN_NETWORK
-    ReadMode.CACHE_ONLY -> FfiReadMode.CACHE_ONLY
-    ReadMode.REFRESH -> FfiReadMode.REFRESH
-}
-
-internal fun PrefetchLevel.toFfi() = when (this) {
-    PrefetchLevel.OFF -> FfiPrefetchLevel.OFF
-    PrefetchLevel.LOW -> FfiPrefetchLevel.LOW
-    PrefetchLevel.NORMAL -> FfiPrefetchLevel.NORMAL
-}
-
-internal fun Policy.toFfi() = when (this) {
-    Policy.ADAPTIVE -> FfiPolicy.ADAPTIVE
-    Policy.PA -> FfiPolicy.PA
-    Policy.PAID_U -> FfiPolicy.PAID_U
-    Policy.PAID_D -> FfiPolicy.PAID_D
-    Policy.LRU -> FfiPolicy.LRU
-    Policy.FAR -> FfiPolicy.FAR
-}
-
-internal fun ScopeStorage.toFfi() = when (this) {
-    ScopeStorage.ADAPTIVE -> FfiScopeStorage.ADAPTIVE
-    ScopeStorage.PE -> FfiScopeStorage.PE
-    ScopeStorage.AC -> FfiScopeStorage.AC
-    ScopeStorage.CEB -> FfiScopeStorage.CEB
-}
 
 internal fun LogLevel.toFfi() = when (this) {
     LogLevel.TRACE -> FfiLogLevel.TRACE

@@ -4,17 +4,20 @@ package dev.scopecache.internal
 
 import dev.scopecache.Answer
 import dev.scopecache.Bounds
+import dev.scopecache.BoxRequest
 import dev.scopecache.ByteSize
 import dev.scopecache.CachedCollection
 import dev.scopecache.CachedPlace
 import dev.scopecache.CachedValue
+import dev.scopecache.CircleRequest
 import dev.scopecache.Contents
 import dev.scopecache.Decoded
 import dev.scopecache.Fix
-import dev.scopecache.Inside
+import dev.scopecache.HttpRequest
 import dev.scopecache.LogLevel
-import dev.scopecache.Nearest
+import dev.scopecache.NearestRequest
 import dev.scopecache.Notice
+import dev.scopecache.Pack
 import dev.scopecache.Place
 import dev.scopecache.Position
 import dev.scopecache.Problem
@@ -25,17 +28,20 @@ import dev.scopecache.Source
 import dev.scopecache.Statistics
 import dev.scopecache.Status
 import dev.scopecache.Value
-import dev.scopecache.Within
+import dev.scopecache.ValueRequest
 import dev.scopecache.internal.ffi.FfiAnswer
 import dev.scopecache.internal.ffi.FfiBounds
 import dev.scopecache.internal.ffi.FfiCachedPlace
 import dev.scopecache.internal.ffi.FfiContents
 import dev.scopecache.internal.ffi.FfiException
+import dev.scopecache.internal.ffi.FfiFetch
 import dev.scopecache.internal.ffi.FfiFix
 import dev.scopecache.internal.ffi.FfiFound
 import dev.scopecache.internal.ffi.FfiLogLevel
 import dev.scopecache.internal.ffi.FfiNoticeKind
+import dev.scopecache.internal.ffi.FfiPack
 import dev.scopecache.internal.ffi.FfiPosition
+import dev.scopecache.internal.ffi.FfiProblem
 import dev.scopecache.internal.ffi.FfiProblemKind
 import dev.scopecache.internal.ffi.FfiScope
 import dev.scopecache.internal.ffi.FfiSource
@@ -66,15 +72,15 @@ internal fun <T> FfiAnswer.toPublic(query: Query<T>) = Answer(
     source = source.toPublic(),
     expiresIn = lifetime(expiresInMs),
     marginMeters = marginMeters,
-    problem = problem?.run { Problem(kind.toPublic(), message, httpStatus, retryInMs?.milliseconds) },
+    problem = problem?.toPublic(),
 )
 
 // Each kind of query fixes T, which the compiler does not infer from a type check.
 @Suppress("UNCHECKED_CAST")
 private fun <T> FfiAnswer.contentFor(query: Query<T>): T = when (query) {
-    is Nearest, is Within, is Inside -> places.map { it.toPublic() } as T
     is Value -> value as T
     is Decoded<*, *> -> decodedFor(query) as T
+    else -> places.map { it.toPublic() } as T
 }
 
 private fun <Raw, T> FfiAnswer.decodedFor(query: Decoded<Raw, T>): T = try {
@@ -82,6 +88,8 @@ private fun <Raw, T> FfiAnswer.decodedFor(query: Decoded<Raw, T>): T = try {
 } catch (cause: Exception) {
     throw ScopeCacheException.Decoding(cause)
 }
+
+private fun FfiProblem.toPublic() = Problem(kind.toPublic(), message, httpStatus, retryInMs?.milliseconds)
 
 private fun lifetime(ms: Long?) = ms?.milliseconds ?: Duration.INFINITE
 
@@ -95,6 +103,7 @@ private fun FfiScope.toPublic(): Scope = when (this) {
     FfiScope.Everywhere -> Scope.Everywhere
     is FfiScope.Circle -> Scope.Circle(centre.toPublic(), radiusMeters)
     is FfiScope.Polygon -> Scope.Polygon(parts.map { part -> part.map { ring -> ring.map { it.toPublic() } } })
+    is FfiScope.GeoJson -> Scope.GeoJson(text)
     is FfiScope.Cells -> Scope.Cells(cells.map { it.toLong() }.toSet())
 }
 
@@ -111,6 +120,29 @@ internal fun FfiContents.toPublic() = Contents(
 private fun FfiCachedPlace.toPublic() =
     CachedPlace(place.id, place.position.toPublic(), place.payload, lifetime(expiresInMs))
 
+internal fun FfiFetch.Http.toPublic(backend: String) =
+    HttpRequest(backend, method, url, headers.map { it.name to it.value }, body, ByteSize(replyLimitBytes))
+
+internal fun FfiFetch.Inside.toPublic() = BoxRequest(collection, bounds.toPublic(), etag)
+
+internal fun FfiFetch.Within.toPublic() = CircleRequest(collection, position.toPublic(), meters, etag)
+
+internal fun FfiFetch.Nearest.toPublic() = NearestRequest(collection, position.toPublic(), count, etag)
+
+internal fun FfiFetch.Value.toPublic() = ValueRequest(key, position?.toPublic(), cell?.toLong(), etag)
+
+internal fun FfiPack.toPublic() = Pack(
+    name = name,
+    collections = collections,
+    keys = keys,
+    bounds = bounds.toPublic(),
+    status = status.toPublic(),
+    progress = progress,
+    size = ByteSize(bytes),
+    expiresIn = lifetime(expiresInMs),
+    problem = problem?.toPublic(),
+)
+
 internal fun FfiStatistics.toPublic() = Statistics(
     queries = queries,
     hits = hits,
@@ -124,6 +156,7 @@ internal fun FfiStatistics.toPublic() = Statistics(
     regions = regions,
     used = ByteSize(usedBytes),
     budget = ByteSize(budgetBytes),
+    packBytes = ByteSize(packBytes),
     memory = ByteSize(memoryBytes),
     file = fileBytes?.let(::ByteSize),
 )
@@ -145,12 +178,15 @@ internal fun FfiProblemKind.toPublic() = when (this) {
     FfiProblemKind.NETWORK -> Problem.Kind.NETWORK
     FfiProblemKind.SERVER -> Problem.Kind.SERVER
     FfiProblemKind.REPLY -> Problem.Kind.REPLY
+    FfiProblemKind.UNSUPPORTED -> Problem.Kind.UNSUPPORTED
+    FfiProblemKind.STORAGE -> Problem.Kind.STORAGE
 }
 
 internal fun FfiNoticeKind.toPublic() = when (this) {
     FfiNoticeKind.FILE_UNUSABLE -> Notice.Kind.FILE_UNUSABLE
     FfiNoticeKind.FILE_RESET -> Notice.Kind.FILE_RESET
     FfiNoticeKind.BLOCK_DAMAGED -> Notice.Kind.BLOCK_DAMAGED
+    FfiNoticeKind.PACK_LOST -> Notice.Kind.PACK_LOST
 }
 
 internal fun FfiLogLevel.toPublic() = when (this) {

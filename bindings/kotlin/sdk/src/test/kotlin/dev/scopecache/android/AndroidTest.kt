@@ -8,13 +8,18 @@ import android.location.Location
 import android.location.LocationManager
 import android.os.Looper
 import android.util.Log
+import dev.scopecache.Api
+import dev.scopecache.Backend
 import dev.scopecache.CacheTest
 import dev.scopecache.Fix
 import dev.scopecache.HOME
 import dev.scopecache.LocationCache
 import dev.scopecache.Options
 import dev.scopecache.Scope
+import dev.scopecache.Source
 import dev.scopecache.Status
+import dev.scopecache.Transport
+import dev.scopecache.ValueReply
 import dev.scopecache.assertIs
 import dev.scopecache.snapshot
 import kotlinx.coroutines.async
@@ -80,8 +85,17 @@ class AndroidTest : CacheTest() {
     }
 
     @Test
+    fun `a cache opens on any backend, under its own name`() = test {
+        val backend = Backend(Api.appValues { ValueReply(null, Scope.Everywhere) })
+        LocationCache.open(app, backend, name = "own.db").use {
+            it.value("key", at = HOME).assertIs(Status.COMPLETE, Source.NETWORK)
+        }
+        assertTrue(File(app.noBackupFilesDir, "own.db").exists())
+    }
+
+    @Test
     fun `the log goes to logcat`() = test {
-        val failing = Options(transport = { throw IOException("no route") })
+        val failing = Options { transport = Transport { throw IOException("no route") } }
         LocationCache.open(app, "http://127.0.0.1", options = failing).use { it.value("zone", at = HOME) }
         assertTrue(ShadowLog.getLogsForTag("ScopeCache").any { it.type == Log.WARN && "request failed" in it.msg })
     }

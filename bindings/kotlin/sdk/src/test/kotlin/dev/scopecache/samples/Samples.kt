@@ -3,16 +3,23 @@
 package dev.scopecache.samples
 
 import android.content.Context
+import dev.scopecache.Api
+import dev.scopecache.Area
+import dev.scopecache.Backend
+import dev.scopecache.Bounds
 import dev.scopecache.Fix
 import dev.scopecache.LocationCache
 import dev.scopecache.MiB
 import dev.scopecache.Nearest
 import dev.scopecache.OkHttpTransport
 import dev.scopecache.Options
+import dev.scopecache.Place
+import dev.scopecache.PlacesReply
 import dev.scopecache.Position
 import dev.scopecache.Scope
 import dev.scopecache.Status
 import dev.scopecache.Value
+import dev.scopecache.ValueReply
 import dev.scopecache.android.fixes
 import dev.scopecache.android.open
 import dev.scopecache.decode
@@ -55,7 +62,7 @@ suspend fun watching(context: Context, cache: LocationCache, scope: CoroutineSco
 }
 
 suspend fun ownClient(context: Context, client: OkHttpClient): LocationCache {
-    val options = Options(transport = OkHttpTransport(client))
+    val options = Options { transport = OkHttpTransport(client) }
     val cache = LocationCache.open(context, server = "https://places.example", options = options)
     return cache
 }
@@ -63,4 +70,49 @@ suspend fun ownClient(context: Context, client: OkHttpClient): LocationCache {
 suspend fun ownValue(cache: LocationCache, forecast: ByteArray) {
     val area = Scope.Circle(Position(45.0, -30.0), radiusMeters = 2000.0)
     cache.put("forecast", forecast, area, validFor = 1.hours)
+}
+
+class Shop(val id: String, val latitude: Double, val longitude: Double, val json: String)
+
+class Forecast(val bytes: ByteArray, val geoJson: String)
+
+interface Shops {
+    suspend fun search(category: String, bounds: Bounds, limit: Int): List<Shop>
+}
+
+interface Weather {
+    suspend fun at(position: Position): Forecast
+}
+
+suspend fun ownApi(context: Context, shops: Shops): LocationCache {
+    val api = Api.appBox { request ->
+        val found = shops.search(request.collection, request.bounds, limit = 100)
+        val places = found.map { Place(it.id, Position(it.latitude, it.longitude), it.json) }
+        PlacesReply(places, cutOff = found.size >= 100)
+    }
+    val cache = LocationCache.open(context, Backend(api))
+    return cache
+}
+
+suspend fun severalBackends(context: Context, weather: Weather): LocationCache {
+    val places = Backend(Api.ogcFeatures("https://features.example")) {
+        aliases = mapOf("cafe" to "places?category=cafe")
+        validFor = 24.hours
+    }
+    val forecasts = Api.appValues { request ->
+        val forecast = weather.at(checkNotNull(request.position))
+        ValueReply(forecast.bytes, Scope.GeoJson(forecast.geoJson))
+    }
+    val options = Options {
+        backends = listOf(Backend(forecasts, name = "weather") { serves = listOf("forecast") })
+    }
+    val cache = LocationCache.open(context, places, options = options)
+    return cache
+}
+
+suspend fun packs(cache: LocationCache, route: List<Position>) {
+    val area = Area.Corridor(route, meters = 500.0)
+    cache.keep("trip", area, collections = listOf("cafe"), keys = listOf("zone")).collect { pack ->
+        show(pack.progress, pack.problem)
+    }
 }

@@ -35,6 +35,19 @@ class TestServer(vararg arguments: String, writable: Boolean = false) : AutoClos
         check(response.statusCode() == 204) { response.body() }
     }
 
+    /** Runs [block] while the server answers nothing. */
+    fun frozen(block: () -> Unit) {
+        signal("STOP")
+        try {
+            block()
+        } finally {
+            signal("CONT")
+        }
+    }
+
+    private fun signal(name: String) =
+        check(ProcessBuilder("sh", "-c", "kill -$name ${process.pid()}").start().waitFor() == 0)
+
     override fun close() {
         process.destroyForcibly().waitFor()
     }

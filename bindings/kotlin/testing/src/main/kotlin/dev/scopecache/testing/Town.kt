@@ -30,6 +30,17 @@ class Town(private val folder: File) {
         }
     }
 
+    /** The GeoJSON feature of each zone, by name. */
+    val zoneFeatures: Map<String, String> = ZONES.mapValues { (name, span) ->
+        val (west, east) = span.start to span.endInclusive
+        val ring = "[[$west,50.0],[$east,50.0],[$east,50.03],[$west,50.03],[$west,50.0]]"
+        val geometry = """{"type":"Polygon","coordinates":[$ring]}"""
+        """{"type":"Feature","id":"$name","properties":{"name":"$name"},"geometry":$geometry}"""
+    }
+
+    fun inside(category: String, latitudes: ClosedRange<Double>, longitudes: ClosedRange<Double>) =
+        spots.filter { it.category == category && it.latitude in latitudes && it.longitude in longitudes }
+
     fun nearest(category: String, count: Int, latitude: Double, longitude: Double) =
         byDistance(category, latitude, longitude).take(count)
 
@@ -43,14 +54,8 @@ class Town(private val folder: File) {
     fun serve(vararg arguments: String, writable: Boolean = false): TestServer {
         val rows = spots.joinToString("") { "${it.id},${it.name},${it.category},${it.latitude},${it.longitude}\n" }
         val places = File(folder, "places.csv").apply { writeText("id,name,category,lat,lon\n$rows") }
-        val features = ZONES.entries.joinToString { (name, span) ->
-            val (west, east) = span.start to span.endInclusive
-            val ring = "[[$west,50.0],[$east,50.0],[$east,50.03],[$west,50.03],[$west,50.0]]"
-            val geometry = """{"type":"Polygon","coordinates":[$ring]}"""
-            """{"type":"Feature","id":"$name","properties":{"name":"$name"},"geometry":$geometry}"""
-        }
         val zones = File(folder, "zones.geojson")
-        zones.writeText("""{"type":"FeatureCollection","features":[$features]}""")
+        zones.writeText("""{"type":"FeatureCollection","features":${zoneFeatures.values}}""")
         return TestServer("--places", places.path, "--zones", zones.path, *arguments, writable = writable)
     }
 
