@@ -32,9 +32,17 @@
       <version>${project.version}</version>
       <scope>test</scope>
     </dependency>
+    <!-- For PublicApiTest. The validator leaves its reader of metadata to us; Robolectric brings ASM. -->
+    <dependency>
+      <groupId>org.jetbrains.kotlinx</groupId>
+      <artifactId>binary-compatibility-validator</artifactId>
+      <version>0.18.2</version>
+      <scope>test</scope>
+    </dependency>
     <dependency>
       <groupId>org.jetbrains.kotlin</groupId>
-      <artifactId>kotlin-reflect</artifactId>
+      <artifactId>kotlin-metadata-jvm</artifactId>
+      <version>${kotlin.stdlib.version}</version>
       <scope>test</scope>
     </dependency>
   </dependencies>
@@ -42,11 +50,26 @@
   <build>
     <plugins>
       <plugin>
+        <groupId>org.jetbrains.kotlin</groupId>
+        <artifactId>kotlin-maven-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>compile</id>
+            <configuration>
+              <!-- Nothing becomes public by default. -->
+              <args>
+                <arg>-Xexplicit-api=strict</arg>
+              </args>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
         <groupId>com.github.gantsign.maven</groupId>
         <artifactId>ktlint-maven-plugin</artifactId>
         <configuration>
-          <!-- The benchmark is linted from here, because as a module it would be compiled on every test run. -->
-          <testSourceRoots>${project.basedir}/src/test/kotlin,${project.basedir}/../../measure/src/main/kotlin</testSourceRoots>
+          <!-- The benchmark and the example are linted from here, because as modules they would be compiled on every test run. -->
+          <testSourceRoots>${project.basedir}/src/test/kotlin,${project.basedir}/../../measure/src/main/kotlin,${project.basedir}/../example/src/main/kotlin</testSourceRoots>
         </configuration>
       </plugin>
       <plugin>

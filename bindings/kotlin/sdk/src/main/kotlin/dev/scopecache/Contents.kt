@@ -18,7 +18,7 @@ public class CachedCollection internal constructor(
     public val regions: List<Bounds>,
 )
 
-/** A place that the cache holds. It is stale if [expiresIn] is zero. */
+/** The place [id] that the cache holds, with its [position] and [payload]. It is stale if [expiresIn] is zero. */
 public class CachedPlace internal constructor(
     public val id: String,
     public val position: Position,

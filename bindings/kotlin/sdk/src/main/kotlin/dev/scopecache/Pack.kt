@@ -14,7 +14,7 @@ public abstract class Area private constructor() {
     public data class Box(
         public val bounds: Bounds,
     ) : Area() {
-        override fun toFfi() = FfiArea.Box(bounds.toFfi())
+        override fun toFfi(): FfiArea = FfiArea.Box(bounds.toFfi())
     }
 
     /** Everything in a polygon, whose [parts] are as in a [Scope.Polygon]. */
@@ -24,7 +24,7 @@ public abstract class Area private constructor() {
         /** A polygon of one ring. */
         public constructor(vararg ring: Position) : this(listOf(listOf(ring.toList())))
 
-        override fun toFfi() = FfiArea.Polygon(parts.toFfi())
+        override fun toFfi(): FfiArea = FfiArea.Polygon(parts.toFfi())
     }
 
     /** Everything within [meters] of [route]. */
@@ -32,7 +32,7 @@ public abstract class Area private constructor() {
         public val route: List<Position>,
         public val meters: Double,
     ) : Area() {
-        override fun toFfi() = FfiArea.Corridor(route.map { it.toFfi() }, meters)
+        override fun toFfi(): FfiArea = FfiArea.Corridor(route.map { it.toFfi() }, meters)
     }
 }
 

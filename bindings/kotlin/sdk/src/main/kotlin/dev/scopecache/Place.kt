@@ -31,7 +31,7 @@ public class Place<out P> internal constructor(
 }
 
 /** A place for a [PlacesReply]. */
-public fun Place(id: String, position: Position, payload: ByteArray): Place<ByteArray> =
+public fun Place(id: String, position: Position, payload: ByteArray = ByteArray(0)): Place<ByteArray> =
     Place(id, position, payload, distanceMeters = 0.0)
 
 /** A place for a [PlacesReply], with text for its [payload], which is stored as UTF-8. */

@@ -11,7 +11,7 @@ public abstract class Scope private constructor() {
 
     /** At every position and in every cell. */
     public data object Everywhere : Scope() {
-        override fun toFfi() = FfiScope.Everywhere
+        override fun toFfi(): FfiScope = FfiScope.Everywhere
     }
 
     /** No farther than [radiusMeters] from [centre]. */
@@ -19,7 +19,7 @@ public abstract class Scope private constructor() {
         public val centre: Position,
         public val radiusMeters: Double,
     ) : Scope() {
-        override fun toFfi() = FfiScope.Circle(centre.toFfi(), radiusMeters)
+        override fun toFfi(): FfiScope = FfiScope.Circle(centre.toFfi(), radiusMeters)
     }
 
     /**
@@ -32,20 +32,20 @@ public abstract class Scope private constructor() {
         /** A polygon of one ring. */
         public constructor(vararg ring: Position) : this(listOf(listOf(ring.toList())))
 
-        override fun toFfi() = FfiScope.Polygon(parts.toFfi())
+        override fun toFfi(): FfiScope = FfiScope.Polygon(parts.toFfi())
     }
 
     /** Inside the Polygon or MultiPolygon in [text], a GeoJSON geometry or feature. It is stored as a [Polygon]. */
     public data class GeoJson(
         public val text: String,
     ) : Scope() {
-        override fun toFfi() = FfiScope.GeoJson(text)
+        override fun toFfi(): FfiScope = FfiScope.GeoJson(text)
     }
 
     /** In any of these symbolic [cells]. */
     public data class Cells(
         public val cells: Set<Long>,
     ) : Scope() {
-        override fun toFfi() = FfiScope.Cells(cells.map { it.toULong() })
+        override fun toFfi(): FfiScope = FfiScope.Cells(cells.map { it.toULong() })
     }
 }

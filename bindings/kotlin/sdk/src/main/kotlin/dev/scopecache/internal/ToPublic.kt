@@ -1,4 +1,4 @@
-// Generated types and errors to public ones.
+// Generated types to public ones.
 
 package dev.scopecache.internal
 
@@ -33,7 +33,6 @@ import dev.scopecache.internal.ffi.FfiAnswer
 import dev.scopecache.internal.ffi.FfiBounds
 import dev.scopecache.internal.ffi.FfiCachedPlace
 import dev.scopecache.internal.ffi.FfiContents
-import dev.scopecache.internal.ffi.FfiException
 import dev.scopecache.internal.ffi.FfiFetch
 import dev.scopecache.internal.ffi.FfiFix
 import dev.scopecache.internal.ffi.FfiFound
@@ -49,22 +48,6 @@ import dev.scopecache.internal.ffi.FfiStatistics
 import dev.scopecache.internal.ffi.FfiStatus
 import kotlin.time.Duration
 import kotlin.time.Duration.Companion.milliseconds
-
-internal fun <T> translatingErrors(call: () -> T): T = try {
-    call()
-} catch (error: FfiException) {
-    val message = error.message.orEmpty()
-    throw when (error) {
-        is FfiException.InvalidPosition -> ScopeCacheException.InvalidPosition(message)
-        is FfiException.InvalidPolygon -> ScopeCacheException.InvalidPolygon(message)
-        is FfiException.InvalidArgument -> ScopeCacheException.InvalidArgument(message)
-        is FfiException.NoLocation -> ScopeCacheException.NoLocation(message)
-        is FfiException.Closed -> ScopeCacheException.Closed()
-        is FfiException.Internal -> ScopeCacheException.Internal(message)
-    }
-} catch (_: CharacterCodingException) {
-    throw ScopeCacheException.InvalidArgument("a string holds half of a surrogate pair")
-}
 
 internal fun <T> FfiAnswer.toPublic(query: Query<T>) = Answer(
     content = contentFor(query),
