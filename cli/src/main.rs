@@ -3,7 +3,6 @@
 mod demo;
 mod failure;
 mod inspect;
-mod map;
 mod output;
 mod replay;
 mod shapes;

@@ -1,22 +1,29 @@
 //! Scopes and regions as GeoJSON rings, for the map and for exports.
 
-use scopecache::geometry::{HALF_CIRCUMFERENCE_METERS, Rect};
-use scopecache::{Circle, Scope};
+use scopecache::geometry::HALF_CIRCUMFERENCE_METERS;
+use scopecache::{Bounds, Circle, Scope};
 
 /// Longitude and latitude. The first position is repeated at the end.
 pub type Ring = Vec<[f64; 2]>;
 
 const CIRCLE_VERTICES: u32 = 64;
 
-pub fn rect_ring(rect: Rect) -> Ring {
-    let [west, south, east, north] = rect.degrees();
+pub const WORLD_EDGES: [f64; 4] = [-180.0, -90.0, 180.0, 90.0];
+
+/// West, south, east and north.
+pub fn edges(bounds: Bounds) -> [f64; 4] {
+    let (low, high) = (bounds.south_west(), bounds.north_east());
+    [low.lon(), low.lat(), high.lon(), high.lat()]
+}
+
+pub fn box_ring([west, south, east, north]: [f64; 4]) -> Ring {
     vec![[west, south], [east, south], [east, north], [west, north], [west, south]]
 }
 
 /// The parts of a scope, wound as RFC 7946 asks. `None` for a scope of cells.
 pub fn scope_parts(scope: &Scope) -> Option<Vec<Vec<Ring>>> {
     let mut parts: Vec<Vec<Ring>> = match scope {
-        Scope::Everywhere => vec![vec![rect_ring(Rect::WORLD)]],
+        Scope::Everywhere => vec![vec![box_ring(WORLD_EDGES)]],
         Scope::Circle(circle) => vec![vec![circle_ring(*circle)]],
         Scope::Polygon(polygon) => {
             let ring =

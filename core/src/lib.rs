@@ -28,12 +28,20 @@ mod cache;
 mod codec;
 mod error;
 mod eviction;
+#[cfg(feature = "unstable-server")]
 pub mod geometry;
+#[cfg(not(feature = "unstable-server"))]
+#[allow(dead_code, unused_imports, reason = "some of it is for the server alone")]
+mod geometry;
 mod knowledge;
 pub mod limits;
 mod packs;
 mod places;
+#[cfg(feature = "unstable-server")]
 pub mod protocol;
+#[cfg(not(feature = "unstable-server"))]
+#[allow(dead_code, unused_imports, reason = "some of it is for the server alone")]
+mod protocol;
 mod source;
 mod store;
 mod validity;

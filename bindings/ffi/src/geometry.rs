@@ -1,6 +1,5 @@
 //! Positions, boxes and scopes. They arrive unchecked and become the core's checked types here.
 
-use scopecache::geometry::Rect;
 use scopecache::{Bounds, CellId, CellSet, Circle, Polygon, Position, Scope};
 
 use crate::error::Result;
@@ -67,16 +66,6 @@ impl From<Position> for FfiPosition {
 impl FfiBounds {
     pub(crate) fn check(self) -> Result<Bounds> {
         Ok(Bounds::new(self.south_west.check()?, self.north_east.check()?)?)
-    }
-}
-
-impl From<Rect> for FfiBounds {
-    fn from(rect: Rect) -> Self {
-        let [west, south, east, north] = rect.degrees();
-        Self {
-            south_west: FfiPosition { latitude: south, longitude: west },
-            north_east: FfiPosition { latitude: north, longitude: east },
-        }
     }
 }
 

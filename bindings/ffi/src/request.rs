@@ -134,15 +134,19 @@ impl FfiRequest {
                 body: http.body,
                 reply_limit_bytes: signed(limits::MESSAGE_BYTES),
             },
-            Fetch::Places(PlacesRequest { collection, search, etag, .. }) => match search {
-                Search::Inside(bounds) => FfiFetch::Inside { collection, bounds: bounds.into(), etag },
-                Search::Within { at, meters } => {
-                    FfiFetch::Within { collection, position: at.into(), meters, etag }
-                }
-                Search::Nearest { at, count } => {
-                    let count = count.try_into().unwrap_or(i32::MAX);
-                    FfiFetch::Nearest { collection, position: at.into(), count, etag }
-                }
+            Fetch::Places(PlacesRequest { collection, search: Search::Inside(bounds), etag, .. }) => {
+                FfiFetch::Inside { collection, bounds: bounds.into(), etag }
+            }
+            Fetch::Places(PlacesRequest {
+                collection, search: Search::Within { at, meters }, etag, ..
+            }) => FfiFetch::Within { collection, position: at.into(), meters, etag },
+            Fetch::Places(PlacesRequest {
+                collection, search: Search::Nearest { at, count }, etag, ..
+            }) => FfiFetch::Nearest {
+                collection,
+                position: at.into(),
+                count: count.try_into().unwrap_or(i32::MAX),
+                etag,
             },
             Fetch::Value(value) => FfiFetch::Value {
                 key: value.key,

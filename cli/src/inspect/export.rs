@@ -5,7 +5,7 @@ use std::time::Duration;
 use scopecache::{CachedPlace, CachedValue, Contents, Inspection, Scope};
 use serde_json::{Value, json};
 
-use crate::shapes::{rect_ring, scope_parts};
+use crate::shapes::{box_ring, edges, scope_parts};
 use crate::text::{payload_json, status_word};
 
 fn seconds(expires_in: Option<Duration>) -> Option<f64> {
@@ -45,7 +45,7 @@ pub fn json(Inspection { statistics, contents, packs, .. }: &Inspection) -> Valu
             "backend": collection.backend,
             "name": collection.name,
             "places": collection.places.iter().map(place_json).collect::<Value>(),
-            "regions": collection.regions.iter().map(|rect| rect.degrees()).collect::<Vec<_>>(),
+            "regions": collection.regions.iter().copied().map(edges).collect::<Vec<_>>(),
         })
     });
     let values =
@@ -75,8 +75,12 @@ pub fn geojson(contents: &Contents) -> Value {
     let mut features = Vec::new();
     for collection in &contents.collections {
         let owner = json!({ "backend": collection.backend, "collection": collection.name });
-        features.extend(collection.regions.iter().map(|rect| {
-            feature("region", json!({ "type": "Polygon", "coordinates": [rect_ring(*rect)] }), owner.clone())
+        features.extend(collection.regions.iter().map(|bounds| {
+            feature(
+                "region",
+                json!({ "type": "Polygon", "coordinates": [box_ring(edges(*bounds))] }),
+                owner.clone(),
+            )
         }));
         features.extend(collection.places.iter().map(|cached| {
             let at = cached.place.position;

@@ -26,6 +26,7 @@ pub struct Answer {
 
 /// Places or a value.
 #[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
 pub enum Content {
     /// The places found, in the query's order.
     Places(Vec<Found>),

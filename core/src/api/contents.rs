@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::geometry::Rect;
+use crate::geometry::Bounds;
 use crate::places::Place;
 use crate::values::Scope;
 
@@ -27,8 +27,8 @@ pub struct CachedCollection {
     pub name: String,
     /// The places held.
     pub places: Vec<CachedPlace>,
-    /// The unexplored parts of the area. They may overlap.
-    pub regions: Vec<Rect>,
+    /// The unexplored parts of the area. They may overlap, and none crosses 180°.
+    pub regions: Vec<Bounds>,
 }
 
 /// A place that the cache holds.

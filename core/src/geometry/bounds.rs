@@ -69,7 +69,8 @@ impl Bounds {
     }
 
     /// One rectangle, or two across 180°, covering the box. They do not overlap.
-    pub fn rects(self) -> Vec<Rect> {
+    #[cfg_attr(feature = "unstable-server", visibility::make(pub))]
+    pub(crate) fn rects(self) -> Vec<Rect> {
         let (south, north) = (self.south_west.lat(), self.north_east.lat());
         let (west, east) = (self.south_west.lon(), self.north_east.lon());
         if !self.crosses_180() {

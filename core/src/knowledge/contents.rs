@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Kind, Knowledge, Layer};
 use crate::api::{CachedCollection, CachedPlace, CachedValue, Contents};
+use crate::geometry::Bounds;
 use crate::geometry::{Quad, Rect};
 use crate::places::{PlaceBlock, Visitor};
 use crate::store::Key;
@@ -108,7 +109,7 @@ impl Knowledge {
                             backend: layers[0].backend.to_string(),
                             name: layers[0].name.to_string(),
                             places,
-                            regions,
+                            regions: regions.into_iter().map(|rect| Bounds::of_rect(rect, 0)).collect(),
                         }
                     }));
                 }

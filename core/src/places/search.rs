@@ -19,6 +19,7 @@ pub struct Place {
 /// Which places of a collection are wanted.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
+#[cfg_attr(not(feature = "unstable-server"), non_exhaustive)]
 pub enum Search {
     /// The nearest few.
     Nearest {
@@ -40,7 +41,8 @@ pub enum Search {
 
 impl Search {
     /// Refuses a count or a radius that is out of range.
-    pub fn check(&self) -> Result<()> {
+    #[cfg_attr(feature = "unstable-server", visibility::make(pub))]
+    pub(crate) fn check(&self) -> Result<()> {
         match *self {
             Self::Nearest { count, .. } => check_count(count).map(drop),
             Self::Within { meters, .. } => check_radius(meters).map(drop),
@@ -49,7 +51,8 @@ impl Search {
     }
 
     /// The position searched from, or one in the box.
-    pub fn centre(&self) -> Position {
+    #[cfg_attr(feature = "unstable-server", visibility::make(pub))]
+    pub(crate) fn centre(&self) -> Position {
         match self {
             Self::Nearest { at, .. } | Self::Within { at, .. } => *at,
             Self::Inside(bounds) => bounds.rects()[0].centre(),

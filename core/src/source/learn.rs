@@ -75,7 +75,7 @@ fn follow(
         feed.period_ms = None;
         return;
     };
-    let heard_until = match feed.follow(report, asked_from) {
+    let heard_until = match feed.follow(report.since, report.cursor, report.period_ms, asked_from) {
         Continuity::After(cursor) => cursor,
         Continuity::Gap => {
             if !is_first {

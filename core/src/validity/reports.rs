@@ -4,8 +4,6 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::protocol::Report;
-
 /// A server cannot make its clients poll faster than this.
 const SHORTEST_PERIOD_MS: u64 = 100;
 
@@ -29,17 +27,18 @@ pub(crate) enum Continuity {
 }
 
 impl Feed {
-    /// Moves the cursor past `report`, which answers a request that carried `asked_from`.
-    pub fn follow(&mut self, report: &Report, asked_from: Option<u64>) -> Continuity {
-        self.period_ms = Some(report.period_ms.max(SHORTEST_PERIOD_MS));
-        let server_went_back = asked_from.is_some_and(|asked| report.cursor < asked);
+    /// Moves the cursor past a report of the changes after `since` up to `until`, which answers a request that
+    /// carried `asked_from`.
+    pub fn follow(&mut self, since: u64, until: u64, period_ms: u64, asked_from: Option<u64>) -> Continuity {
+        self.period_ms = Some(period_ms.max(SHORTEST_PERIOD_MS));
+        let server_went_back = asked_from.is_some_and(|asked| until < asked);
         match self.cursor {
-            Some(cursor) if report.since <= cursor && !server_went_back => {
-                self.cursor = Some(cursor.max(report.cursor));
+            Some(cursor) if since <= cursor && !server_went_back => {
+                self.cursor = Some(cursor.max(until));
                 Continuity::After(cursor)
             }
             _ => {
-                self.cursor = Some(report.cursor);
+                self.cursor = Some(until);
                 Continuity::Gap
             }
         }

@@ -132,7 +132,8 @@ impl Scope {
     }
 
     /// A rectangle that covers it. `None` for a scope of cells.
-    pub fn rect(&self) -> Option<Rect> {
+    #[cfg_attr(feature = "unstable-server", visibility::make(pub))]
+    pub(crate) fn rect(&self) -> Option<Rect> {
         match self {
             Self::Everywhere => Some(Rect::WORLD),
             Self::Circle(circle) => circle.rects().into_iter().reduce(Rect::union),

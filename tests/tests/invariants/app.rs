@@ -2,7 +2,6 @@
 
 use std::time::Duration;
 
-use scopecache::geometry::Rect;
 use scopecache::protocol::Search;
 use scopecache::{Answer, Bounds, Circle, Polygon, Position, ReadMode, Scope, Status};
 use scopecache_tests::world::{Probe, at};
@@ -115,10 +114,7 @@ impl Life {
                 data.places.iter().filter(|record| record.collections().any(|name| name == collection.name))
             {
                 let held = collection.places.iter().any(|held| held.place == record.place);
-                let covered = collection
-                    .regions
-                    .iter()
-                    .any(|region| region.covers(Rect::square(record.place.position)));
+                let covered = collection.regions.iter().any(|region| region.contains(record.place.position));
                 assert!(held || covered, "invariant 2: {:?} is neither held nor in a region", record.place);
             }
         }

@@ -123,7 +123,8 @@ impl Polygon {
     }
 
     /// If the position is inside, a distance that it can move in any direction and stay inside.
-    pub fn clearance_meters(&self, origin: &Origin) -> Option<f64> {
+    #[cfg_attr(feature = "unstable-server", visibility::make(pub))]
+    pub(crate) fn clearance_meters(&self, origin: &Origin) -> Option<f64> {
         let map = Map::new(origin);
         if self.winding(&map) <= 0 {
             return None;

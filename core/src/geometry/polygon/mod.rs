@@ -50,7 +50,8 @@ impl Polygon {
 
     /// Builds a polygon from parts whose edges may be off by `error_degrees`, such as the output of a
     /// boolean operation, without looking for crossings. `None` if nothing is enclosed.
-    pub fn from_trusted_parts(parts: &[Vec<Vec<Position>>], error_degrees: f64) -> Option<Self> {
+    #[cfg_attr(feature = "unstable-server", visibility::make(pub))]
+    pub(crate) fn from_trusted_parts(parts: &[Vec<Vec<Position>>], error_degrees: f64) -> Option<Self> {
         let mut exact = true;
         let mut rings = Vec::new();
         for part in parts {
@@ -65,7 +66,8 @@ impl Polygon {
     }
 
     /// The outline of a rectangle.
-    pub fn from_rect(rect: Rect) -> Option<Self> {
+    #[cfg_attr(feature = "unstable-server", visibility::make(pub))]
+    pub(crate) fn from_rect(rect: Rect) -> Option<Self> {
         let [west, south, east, north] = rect.degrees();
         let ring = [(south, west), (south, east), (north, east), (north, west)];
         Self::from_trusted_parts(&[vec![ring.map(|(lat, lon)| Position::clamped(lat, lon)).to_vec()]], 0.0)
@@ -95,7 +97,8 @@ impl Polygon {
     }
 
     /// How far inside its edges the polygon starts.
-    pub fn inset_degrees(&self) -> f64 {
+    #[cfg_attr(feature = "unstable-server", visibility::make(pub))]
+    pub(crate) fn inset_degrees(&self) -> f64 {
         f64::from(self.0.inset_units) / UNITS_PER_DEGREE
     }
 
@@ -105,7 +108,8 @@ impl Polygon {
     }
 
     /// A rectangle that covers it.
-    pub fn rect(&self) -> Rect {
+    #[cfg_attr(feature = "unstable-server", visibility::make(pub))]
+    pub(crate) fn rect(&self) -> Rect {
         self.0.rect
     }
 

@@ -13,7 +13,8 @@ const LARGEST_CUTTABLE_INSET_UNITS: u32 = 100;
 
 impl Polygon {
     /// Fewer vertices, at the price of a band up to twice `tolerance_meters` wide along the edges.
-    pub fn simplified(&self, tolerance_meters: f64) -> Polygon {
+    #[cfg_attr(feature = "unstable-server", visibility::make(pub))]
+    pub(crate) fn simplified(&self, tolerance_meters: f64) -> Polygon {
         let tolerance_units = (tolerance_meters / METERS_PER_UNIT) as u32;
         // Vertices on a coarser grid pack into fewer bytes. The grid takes a quarter of the tolerance at most.
         let step = 10i32.pow((tolerance_units / 3).max(1).ilog10().min(7));
@@ -32,7 +33,8 @@ impl Polygon {
     }
 
     /// The part outside `other`. `None` if nothing is left that is sure to be outside.
-    pub fn without(&self, other: &Polygon) -> Option<Polygon> {
+    #[cfg_attr(feature = "unstable-server", visibility::make(pub))]
+    pub(crate) fn without(&self, other: &Polygon) -> Option<Polygon> {
         if !self.rect().intersects(other.rect()) {
             return Some(self.clone());
         }

@@ -6,12 +6,11 @@
 use std::collections::HashMap;
 use std::time::Duration;
 
-use scopecache::geometry::Rect;
 use scopecache::{CachedValue, Contents, Place};
 use serde::Serialize;
 
 use super::{lon_lat, rounded};
-use crate::shapes::{Ring, scope_parts};
+use crate::shapes::{Ring, WORLD_EDGES, edges, scope_parts};
 use crate::text::{payload_name, value_id};
 
 #[derive(Serialize)]
@@ -35,7 +34,7 @@ enum Key {
         at: [u64; 2],
         payload: Vec<u8>,
     },
-    Region(Rect),
+    Region([u64; 4]),
     /// A value in an answer, when no scope that is held accounts for it.
     Unscoped(Vec<u8>),
 }
@@ -92,9 +91,9 @@ impl Layer {
             held.extend(
                 collection.places.iter().map(|cached| (self.place(&cached.place), cached.expires_in)),
             );
-            held.extend(collection.regions.iter().map(|rect| (self.region(*rect), None)));
+            held.extend(collection.regions.iter().map(|bounds| (self.region(edges(*bounds)), None)));
         } else {
-            held.insert(self.region(Rect::WORLD), None);
+            held.insert(self.region(WORLD_EDGES), None);
         }
         for (index, item) in self.items.iter_mut().enumerate() {
             let expiry = held.get(&index);
@@ -132,8 +131,11 @@ impl Layer {
         }
     }
 
-    fn region(&mut self, rect: Rect) -> usize {
-        self.item(Key::Region(rect), || Item { edges: Some(rect.degrees().map(rounded)), ..Item::default() })
+    fn region(&mut self, edges: [f64; 4]) -> usize {
+        self.item(Key::Region(edges.map(f64::to_bits)), || Item {
+            edges: Some(edges.map(rounded)),
+            ..Item::default()
+        })
     }
 
     fn scope(&mut self, value: &CachedValue) -> usize {

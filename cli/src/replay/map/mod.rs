@@ -14,7 +14,7 @@ use scopecache_server::sample::Town;
 use serde::Serialize;
 
 use self::layer::Layer;
-use crate::replay::{Args, Summary};
+use super::{Args, Summary};
 
 const PAGE: &str = include_str!("page.html");
 const STYLE: &str = include_str!("page.css");
