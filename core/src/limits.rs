@@ -8,6 +8,10 @@ pub const PAYLOAD_BYTES: usize = 16 << 20;
 pub const NAME_BYTES: usize = 1024;
 /// Vertices in a polygon or a route, and members of a JSON array or object.
 pub const VERTICES: usize = 1_000_000;
+/// Entries in one reply: its places, regions, vertices, runs of cells and scope numbers together.
+pub const ENTRIES: usize = 2_000_000;
+/// Changes in one report. A server with more tells of a gap instead.
+pub const CHANGES: usize = 100_000;
 /// Places that a nearest query, or a prefetch, may ask for.
 pub const COUNT: u32 = 100_000;
 /// Requests that one query may need from a backend that pages or cuts its replies off.

@@ -1,5 +1,6 @@
 //! The compact encoding of messages and stored blocks. Nothing else in the crate names bincode.
 
+pub(crate) mod bounded;
 pub(crate) mod json;
 pub(crate) mod payload;
 pub(crate) mod varint;

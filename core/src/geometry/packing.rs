@@ -2,6 +2,7 @@
 
 use super::{Position, Rect};
 use crate::codec::varint;
+use crate::limits;
 
 const MOST_DECIMALS: u8 = 7;
 const RAW: u8 = 255;
@@ -30,7 +31,8 @@ pub(crate) fn pack_positions(positions: impl Iterator<Item = Position> + Clone) 
     out
 }
 
-pub(crate) fn unpack_positions(mut bytes: &[u8]) -> Option<Vec<Position>> {
+/// `None` unless the bytes hold exactly `count` valid positions.
+pub(crate) fn unpack_positions(mut bytes: &[u8], count: usize) -> Option<Vec<Position>> {
     let decimals = *bytes.split_off_first()?;
     if decimals > MOST_DECIMALS && decimals != RAW {
         return None;
@@ -43,10 +45,10 @@ pub(crate) fn unpack_positions(mut bytes: &[u8]) -> Option<Vec<Position>> {
         Some(*last as f64 / scale(decimals))
     };
     let (mut lat, mut lon, mut positions) = (0, 0, Vec::new());
-    while !bytes.is_empty() {
+    for _ in 0..count {
         positions.push(Position::new(next(&mut bytes, &mut lat)?, next(&mut bytes, &mut lon)?).ok()?);
     }
-    Some(positions)
+    bytes.is_empty().then_some(positions)
 }
 
 fn scale(decimals: u8) -> f64 {
@@ -69,14 +71,14 @@ fn pack_rects(rects: &[Rect]) -> Vec<u8> {
 
 fn unpack_rects(mut bytes: &[u8]) -> Option<Vec<Rect>> {
     let (mut west, mut south, mut rects) = (0i32, 0i32, Vec::new());
-    while !bytes.is_empty() {
+    while !bytes.is_empty() && rects.len() < limits::ENTRIES {
         west = west.checked_add(varint::take_signed(&mut bytes)?.try_into().ok()?)?;
         south = south.checked_add(varint::take_signed(&mut bytes)?.try_into().ok()?)?;
         let east = west.checked_add(varint::take(&mut bytes)?.try_into().ok()?)?;
         let north = south.checked_add(varint::take(&mut bytes)?.try_into().ok()?)?;
         rects.push(Rect::try_from([west, south, east, north]).ok()?);
     }
-    Some(rects)
+    bytes.is_empty().then_some(rects)
 }
 
 /// A list of rectangles for serde: packed in the compact encoding, arrays in JSON.
@@ -94,7 +96,8 @@ pub(crate) mod rects {
         if from.is_human_readable() {
             return Vec::deserialize(from);
         }
-        unpack_rects(<&[u8]>::deserialize(from)?).ok_or(D::Error::custom("rectangles are badly packed"))
+        unpack_rects(<&[u8]>::deserialize(from)?)
+            .ok_or(D::Error::custom("rectangles are badly packed or too many"))
     }
 }
 
@@ -110,7 +113,7 @@ mod tests {
             let round = |degrees: f64| format!("{degrees:.decimals$}").parse().unwrap();
             let positions: Vec<_> =
                 (0..50).map(|_| anywhere(&mut rng)).map(|p| at(round(p.lat()), round(p.lon()))).collect();
-            assert_eq!(unpack_positions(&pack_positions(positions.iter().copied())).unwrap(), positions);
+            assert_eq!(unpack_positions(&pack_positions(positions.iter().copied()), 50).unwrap(), positions);
         }
     }
 

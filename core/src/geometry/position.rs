@@ -93,7 +93,7 @@ impl<'de> Deserialize<'de> for Position {
             let Named { lat, lon } = Named::deserialize(from)?;
             return Self::new(lat, lon).map_err(D::Error::custom);
         }
-        match packing::unpack_positions(<&[u8]>::deserialize(from)?).as_deref() {
+        match packing::unpack_positions(<&[u8]>::deserialize(from)?, 1).as_deref() {
             Some(&[position]) => Ok(position),
             _ => Err(D::Error::custom("a position is badly packed or out of range")),
         }

@@ -4,13 +4,14 @@ use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::Place;
+use crate::codec::bounded;
 use crate::geometry::packing;
 
 #[derive(Serialize, Deserialize)]
 struct Columns<'a, T> {
     #[serde(with = "serde_bytes")]
     positions: &'a [u8],
-    #[serde(borrow)]
+    #[serde(borrow, deserialize_with = "bounded::entries", bound(deserialize = "T: Deserialize<'de>"))]
     rows: Vec<(&'a str, &'a serde_bytes::Bytes, T)>,
 }
 
@@ -29,8 +30,7 @@ pub(crate) fn deserialize<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
     from: D,
 ) -> Result<impl Iterator<Item = (Place, T)>, D::Error> {
     let Columns { positions, rows } = Columns::<T>::deserialize(from)?;
-    let positions = packing::unpack_positions(positions)
-        .filter(|positions| positions.len() == rows.len())
+    let positions = packing::unpack_positions(positions, rows.len())
         .ok_or(D::Error::custom("the positions of places are badly packed or out of range"))?;
     Ok(positions.into_iter().zip(rows).map(|(position, (id, payload, validity))| {
         (Place { id: id.to_owned(), position, payload: payload.to_vec() }, validity)

@@ -3,6 +3,7 @@
 //! A client posts a [`Request`] to [`QUERY_PATH`] and gets a [`Reply`]. The server keeps no state for it.
 //! Both have a compact encoding, which the cache speaks, and through serde a JSON one.
 
+mod check;
 mod reply;
 mod request;
 

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::Malformed;
-use crate::codec::payload;
+use super::{Malformed, check};
+use crate::codec::{bounded, payload};
 use crate::geometry::{Position, Rect, packing};
 use crate::places::{Place, list};
 use crate::values::Scope;
@@ -18,6 +18,7 @@ pub struct Reply {
     /// What changed since the request's cursor, from a server that reports changes.
     pub report: Option<Report>,
     /// One for each ask, in order.
+    #[serde(deserialize_with = "check::parts")]
     pub parts: Vec<Part>,
 }
 
@@ -78,6 +79,7 @@ pub struct ValuePart {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct LocationReport {
     /// Scope numbers, indexed by distribution. Empty for a cell that the server does not know.
+    #[serde(deserialize_with = "bounded::entries")]
     pub numbers: Vec<u32>,
     /// How long they hold.
     pub valid_ms: Option<u64>,
@@ -93,6 +95,7 @@ pub struct Report {
     /// How often a client should pull a report when it has nothing to ask.
     pub period_ms: u64,
     /// The changes.
+    #[serde(deserialize_with = "check::changes")]
     pub changes: Vec<Change>,
 }
 
@@ -115,6 +118,24 @@ pub enum Subject {
     Collection(String),
     /// The values of a key.
     Key(String),
+}
+
+impl Part {
+    /// What it counts towards [`limits::ENTRIES`](crate::limits::ENTRIES).
+    pub fn entries(&self) -> usize {
+        match self {
+            Self::Places(part) => part.places.len() + part.regions.len(),
+            Self::Value(ValuePart { scope, location_report, .. }) => {
+                let of_scope = match scope {
+                    Scope::Polygon(polygon) => polygon.vertex_count(),
+                    Scope::Cells(cells) => 2 * cells.ranges().count(),
+                    _ => 0,
+                };
+                of_scope + location_report.as_ref().map_or(0, |report| report.numbers.len())
+            }
+            Self::Cell(report) => report.numbers.len(),
+        }
+    }
 }
 
 impl Reply {

@@ -1,8 +1,9 @@
 //! What a client asks.
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
 use super::{Malformed, Search};
+use crate::codec::bounded;
 use crate::geometry::{Position, Rect, packing};
 use crate::limits;
 use crate::values::CellId;
@@ -16,7 +17,12 @@ pub struct Request {
     /// The end of the last report that the client applied.
     pub cursor: Option<u64>,
     /// The reply has one part for each, in order.
+    #[serde(deserialize_with = "asks")]
     pub asks: Vec<Ask>,
+}
+
+fn asks<'de, D: Deserializer<'de>>(from: D) -> Result<Vec<Ask>, D::Error> {
+    bounded::list(from, limits::ASKS, "asks")
 }
 
 /// One thing wanted.
@@ -117,7 +123,7 @@ impl Request {
     /// Refuses a request that is over the [`limits`] or asks about nowhere.
     pub fn check(&self) -> Result<(), Malformed> {
         if self.asks.len() > limits::ASKS {
-            return Err(Malformed(format!("it has more than {} asks", limits::ASKS)));
+            return Err(Malformed(bounded::too_many(limits::ASKS, "asks")));
         }
         self.asks.iter().try_for_each(|ask| ask.check().map_err(Malformed))
     }
@@ -126,6 +132,11 @@ impl Request {
 impl Ask {
     fn check(&self) -> Result<(), String> {
         match self {
+            Self::Places(PlacesAsk { collection: name, .. }) | Self::Value(ValueAsk { key: name, .. })
+                if name.len() > limits::NAME_BYTES =>
+            {
+                Err(format!("a collection or key is longer than {} bytes", limits::NAME_BYTES))
+            }
             Self::Places(PlacesAsk { held: Some(held), .. })
                 if held.windows.len() > 4 || held.missing.len() > limits::HELD_RECTS =>
             {

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::codec::payload;
+use crate::codec::{bounded, payload};
 
 /// A symbolic location: a radio cell, a beacon or a room, numbered by the app and its server.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -12,6 +12,7 @@ pub struct CellId(pub u64);
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct CellSet {
     /// The lengths of the runs of clear and set bits in turn, from cell 0 and starting with clear.
+    #[serde(deserialize_with = "bounded::entries")]
     runs: Vec<u64>,
 }
 

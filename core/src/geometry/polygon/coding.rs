@@ -4,6 +4,7 @@ use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{Polygon, Ring, Vertex};
+use crate::codec::bounded;
 use crate::geometry::{Position, packing};
 use crate::{PolygonFault, limits};
 
@@ -18,6 +19,7 @@ struct Readable {
 struct Compact<'a> {
     inset_units: u32,
     /// Twice the number of vertices, plus one for a hole.
+    #[serde(deserialize_with = "bounded::entries")]
     rings: Vec<u32>,
     #[serde(with = "serde_bytes")]
     vertices: &'a [u8],
@@ -51,6 +53,11 @@ impl<'de> Deserialize<'de> for Polygon {
 
 impl Readable {
     fn polygon(&self) -> crate::Result<Polygon> {
+        // Each ring repeats its first position.
+        let vertices = self.coordinates.iter().flatten().map(|ring| ring.len().saturating_sub(1));
+        if vertices.sum::<usize>() > limits::VERTICES {
+            return Err(PolygonFault::TooManyVertices.into());
+        }
         let ring = |ring: &Vec<[f64; 2]>| ring.iter().map(|&[lon, lat]| Position::new(lat, lon)).collect();
         let parts = self.coordinates.iter().map(|part| part.iter().map(ring).collect());
         let parts: Vec<_> = parts.collect::<crate::Result<_>>()?;
@@ -61,10 +68,10 @@ impl Readable {
 impl Compact<'_> {
     fn polygon(&self) -> Option<Polygon> {
         let count: u64 = self.rings.iter().map(|header| u64::from(header / 2)).sum();
-        if count > limits::VERTICES as u64 || self.vertices.len() as u64 > 1 + 16 * count {
+        if count > limits::VERTICES as u64 {
             return None;
         }
-        let positions = packing::unpack_positions(self.vertices).filter(|all| all.len() as u64 == count)?;
+        let positions = packing::unpack_positions(self.vertices, count as usize)?;
         let exact = positions.iter().all(|position| Vertex::nearest(*position).position() == *position);
         let mut vertices = positions.into_iter().map(Vertex::nearest);
         let ring = |header: &u32| {
