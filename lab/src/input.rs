@@ -1,13 +1,13 @@
 //! The data files that experiments take by flag.
 
 use std::path::Path;
-use std::time::UNIX_EPOCH;
 
 use scopecache::Position;
+use scopecache_cli::track::{Track, TrackColumns};
 use scopecache_server::read::{self, Columns, ReadError};
 use scopecache_server::{Record, Zone};
 
-/// Runs one of the server's readers and prints its warnings.
+/// Runs a reader and prints its warnings.
 fn warned<T>(read: impl FnOnce(&mut Vec<String>) -> Result<T, ReadError>) -> Result<T, ReadError> {
     let mut warnings = Vec::new();
     let result = read(&mut warnings);
@@ -23,27 +23,11 @@ pub fn zones(path: &Path) -> Result<Vec<Zone>, ReadError> {
     warned(|warnings| read::zones(path, None, warnings))
 }
 
-/// The points of a GPX track, each with its time in milliseconds. There is at least one.
-///
-/// The `scopecache` command reads more kinds of track, but its crate would bring a TLS library with it.
+/// The positions of a track, each with its time in milliseconds. There is at least one.
 pub fn track(path: &Path) -> Result<Vec<(u64, Position)>, ReadError> {
-    let text = warned(|warnings| read::text(path, warnings))?;
-    let document = roxmltree::Document::parse(&text)
-        .map_err(|error| ReadError::new(path, format!("it is not GPX: {error}")))?;
-    let point = |node: roxmltree::Node| {
-        let degrees = |name| node.attribute(name)?.parse().ok();
-        let time = node.children().find(|child| child.has_tag_name("time"))?.text()?;
-        let elapsed = humantime::parse_rfc3339_weak(time.trim()).ok()?.duration_since(UNIX_EPOCH).ok()?;
-        Some((elapsed.as_millis() as u64, Position::new(degrees("lat")?, degrees("lon")?).ok()?))
-    };
-    let fault = |node: roxmltree::Node| {
-        let line = document.text_pos_at(node.range().start).row as usize;
-        ReadError::at(path, line, "a track point needs a latitude, a longitude and a time in UTC")
-    };
-    let nodes = document.descendants().filter(|node| node.has_tag_name("trkpt"));
-    let points: Vec<_> =
-        nodes.map(|node| point(node).ok_or_else(|| fault(node))).collect::<Result<_, _>>()?;
-    if points.is_empty() { Err(ReadError::new(path, "it has no track points")) } else { Ok(points) }
+    let track = warned(|warnings| Track::read(path, &TrackColumns::default(), warnings))?;
+    let points: Vec<_> = track.fixes.iter().filter_map(|fix| Some((fix.time_ms, fix.position?))).collect();
+    if points.is_empty() { Err(ReadError::new(path, "it has cells but no positions")) } else { Ok(points) }
 }
 
 /// A file of the real data that tests read, or `None` if the test must be skipped.

@@ -25,7 +25,7 @@ pub struct Files {
     /// The places to ask about [default: the sample town]
     #[arg(long, value_name = "FILE", requires = "tracks")]
     pub places: Option<PathBuf>,
-    /// Timed GPX tracks among those places [default: the sample town's walk]
+    /// Tracks among those places [default: the sample town's walk]
     #[arg(long, value_name = "FILE", num_args = 1.., requires = "places")]
     pub tracks: Vec<PathBuf>,
 }

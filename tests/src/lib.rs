@@ -1,5 +1,6 @@
 //! What the tests share: seeded worlds, a brute-force oracle, and a cache wired to a service.
 
+pub mod fuzz;
 pub mod oracle;
 pub mod rig;
 pub mod stand_in;

@@ -1,0 +1,3 @@
+//! Input that is broken, forged or huge is refused or survived.
+
+mod mutations;
