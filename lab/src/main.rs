@@ -4,6 +4,7 @@ mod hits;
 mod input;
 mod jobs;
 mod lee;
+mod limits;
 mod network;
 mod output;
 mod radio;
@@ -70,6 +71,10 @@ enum Experiment {
     },
     /// Network, speed and hits together, and the cost and size of the bindings
     Targets(targets::Args),
+    /// Time and memory at ten times the usual size: of a zone, of the server's data and clients, of a reply
+    Limits(limits::Args),
+    #[command(hide = true)]
+    LimitsProbe(limits::ProbeArgs),
     #[command(hide = true)]
     MemoryProbe(speed::ProbeArgs),
 }
@@ -86,6 +91,8 @@ fn run(Lab { experiment, seed, jobs, output }: Lab) -> Result<()> {
         Experiment::Network { workload, files } => network::run(&workload, &files, seed, &jobs),
         Experiment::Speed { args, files } => speed::run(&args, &files, seed),
         Experiment::Targets(args) => targets::run(&args, seed, &jobs),
+        Experiment::Limits(args) => limits::run(&args, seed),
+        Experiment::LimitsProbe(args) => limits::probe(&args, seed),
         Experiment::MemoryProbe(args) => speed::probe(&args),
     }?;
     output.write(&report)

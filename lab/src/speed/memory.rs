@@ -28,17 +28,18 @@ pub struct ProbeArgs {
     count: usize,
 }
 
-fn anonymous_bytes() -> Result<u64> {
+/// A size that Linux states for this process, such as `RssAnon`.
+pub fn status_bytes(field: &str) -> Result<u64> {
     let status = std::fs::read_to_string(STATUS)?;
-    let kib = status
-        .lines()
-        .find_map(|line| line.strip_prefix("RssAnon:")?.trim().strip_suffix(" kB")?.parse::<u64>().ok());
+    let kib = status.lines().find_map(|line| {
+        line.strip_prefix(field)?.strip_prefix(':')?.trim().strip_suffix(" kB")?.parse::<u64>().ok()
+    });
     Ok(kib.context("the system does not say how much memory a process has")? << 10)
 }
 
 /// The most that the process grows by while it queries all over the file, as the report's JSON.
 pub fn probe(&ProbeArgs { ref file, holds, count }: &ProbeArgs) -> Result<Report> {
-    let (before, mut most, mut rng) = (anonymous_bytes()?, 0, fastrand::Rng::with_seed(1));
+    let (before, mut most, mut rng) = (status_bytes("RssAnon")?, 0, fastrand::Rng::with_seed(1));
     let mut cache = Cache::open(file, options(), NOW)?;
     for round in 0..20_000.min(2 * count) {
         let query = match holds {
@@ -51,7 +52,7 @@ pub fn probe(&ProbeArgs { ref file, holds, count }: &ProbeArgs) -> Result<Report
         };
         hit(&mut cache, &query)?;
         if round % 50 == 0 {
-            most = most.max(anonymous_bytes()?.saturating_sub(before));
+            most = most.max(status_bytes("RssAnon")?.saturating_sub(before));
         }
     }
     Ok(Report { json: Some(most.into()), ..Report::default() })

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::Result;
-pub use memory::{ProbeArgs, probe};
+pub use memory::{ProbeArgs, probe, status_bytes};
 use scopecache::{Answer, Cache, Fix, Now, Options, Position, Query, ReadMode, Status, Step};
 pub use timing::Times;
 
