@@ -3,14 +3,17 @@
 //! It holds unit vectors: the straight line through the globe grows with the distance over it, so rstar's
 //! nearest search is right at 180° and at the poles.
 
+use std::f64::consts::FRAC_PI_2;
 use std::sync::Arc;
 
-use rstar::{AABB, PointDistance, RTree, RTreeObject};
+use rstar::{AABB, Envelope, ParentNode, PointDistance, RTree, RTreeNode, RTreeObject};
 use scopecache::geometry::{EARTH_RADIUS_METERS, Origin, Rect};
 use scopecache::{Place, Position};
 
 /// More than rounding can put between a chord and the haversine distance, in Earth radii.
 const SLACK: f64 = 1e-12;
+/// A node this far above the leaves has up to 216 places. Smaller ones are not offered as clusters.
+const CLUSTER_HEIGHT: usize = 3;
 
 #[derive(Debug, Default)]
 pub(crate) struct Index(RTree<Entry>);
@@ -92,11 +95,79 @@ impl Index {
         Some(found[rank - 1])
     }
 
-    /// The places whose square is in `rect`.
-    pub fn inside(&self, rect: Rect) -> impl Iterator<Item = &Arc<Place>> {
-        let places = self.0.locate_in_envelope_intersecting(envelope(rect)).map(|entry| &entry.place);
-        places.filter(move |place| rect.covers(Rect::square(place.position)))
+    /// The places up to `meters` away, and perhaps some that rounding puts just beyond.
+    pub fn within(&self, from: Position, meters: f64) -> impl Iterator<Item = &Arc<Place>> {
+        let chord = 2.0 * (meters / EARTH_RADIUS_METERS / 2.0).min(FRAC_PI_2).sin() + SLACK;
+        self.0.locate_within_distance(vector(from), chord * chord).map(|entry| &entry.place)
     }
+
+    /// The places whose square is in `rect`.
+    pub fn inside(&self, rect: Rect) -> Vec<&Arc<Place>> {
+        self.inside_less_clusters(rect, |_| false)
+    }
+
+    /// [`inside`](Self::inside), but it offers the clusters that lie wholly in `rect`, largest first, and
+    /// never visits the places of those that are taken.
+    pub fn inside_less_clusters(
+        &self,
+        rect: Rect,
+        mut take: impl FnMut(Cluster) -> bool,
+    ) -> Vec<&Arc<Place>> {
+        let (wanted, mut places) = (envelope(rect), Vec::new());
+        let height = descent(self.0.root()).count();
+        let mut nodes: Vec<_> = self.0.root().children().iter().map(|node| (node, height - 1)).collect();
+        while let Some((node, height)) = nodes.pop() {
+            match node {
+                _ if !wanted.intersects(&node.envelope()) => {}
+                RTreeNode::Leaf(Entry { place, .. }) => {
+                    places.extend(rect.covers(Rect::square(place.position)).then_some(place))
+                }
+                RTreeNode::Parent(parent) => {
+                    let cluster = (height >= CLUSTER_HEIGHT).then(|| Cluster::new(parent)).flatten();
+                    if !cluster.is_some_and(|cluster| rect.covers(cluster.rect) && take(cluster)) {
+                        nodes.extend(parent.children().iter().map(|node| (node, height.saturating_sub(1))));
+                    }
+                }
+            }
+        }
+        places
+    }
+}
+
+/// The places under one node of the tree.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Cluster {
+    /// Covers the square of each.
+    pub rect: Rect,
+    /// The position of one of them.
+    pub sample: Position,
+}
+
+impl Cluster {
+    /// `None` if the node reaches 180° or a pole.
+    fn new(node: &ParentNode<Entry>) -> Option<Self> {
+        let RTreeNode::Leaf(sample) = descent(node).last()? else { return None };
+        let low = node.envelope().lower().map(|value| value - SLACK);
+        let high = node.envelope().upper().map(|value| value + SLACK);
+        if low[0] <= 0.0 && (low[1]..=high[1]).contains(&0.0) {
+            return None;
+        }
+        // Seen from the axis, a box spans the longitudes between two of its corners.
+        let corner = |x: f64, y: f64, z: f64| {
+            let (x, y) = (y.atan2(x).to_degrees(), z.clamp(-1.0, 1.0).asin().to_degrees());
+            Rect::square(crate::plane::position(geo::Coord { x, y }))
+        };
+        let corners = [low[0], high[0]].map(|x| corner(x, low[1], low[2]).union(corner(x, high[1], high[2])));
+        Some(Self { rect: corners[0].union(corners[1]), sample: sample.place.position })
+    }
+}
+
+/// The first child, its first child, and so on down to a leaf.
+fn descent(node: &ParentNode<Entry>) -> impl Iterator<Item = &RTreeNode<Entry>> {
+    std::iter::successors(node.children().first(), |node| match node {
+        RTreeNode::Parent(parent) => parent.children().first(),
+        RTreeNode::Leaf(_) => None,
+    })
 }
 
 fn vector(position: Position) -> [f64; 3] {

@@ -3,6 +3,7 @@
 use scopecache::Position;
 use scopecache::geometry::{Footprint, Rect};
 
+use super::index::Cluster;
 use super::outlook::Outlook;
 
 /// A region may grow until its lead falls to this share of the lead of its first place. A higher share
@@ -26,17 +27,27 @@ struct Region {
 }
 
 impl Cover<'_> {
-    /// The footprint must touch the square of none of `unsent`.
-    pub fn regions(&self, unsent: impl Iterator<Item = Position>) -> Vec<Rect> {
-        let region = |at| Region {
-            rect: Rect::square(at),
-            least_lead: (self.outlook.lead(at) * KEPT_LEAD).min(self.reach),
-        };
+    /// Whether a cluster would do as a region.
+    pub fn takes(&self, cluster: Cluster) -> bool {
+        let Region { rect, least_lead } = self.region(cluster);
+        self.allows(rect, least_lead)
+    }
+
+    /// The footprint must touch the square of none of `unsent`, and none of `clusters`.
+    pub fn regions(&self, unsent: impl Iterator<Item = Position>, clusters: Vec<Cluster>) -> Vec<Rect> {
+        let alone = unsent.map(|sample| Cluster { rect: Rect::square(sample), sample });
         let mut rects = Vec::new();
-        self.divide(&mut unsent.map(region).collect::<Vec<_>>(), &mut rects);
+        self.divide(
+            &mut alone.chain(clusters).map(|cluster| self.region(cluster)).collect::<Vec<_>>(),
+            &mut rects,
+        );
         // Neighbours in the list pack into fewer bytes.
         rects.sort_unstable_by_key(|rect| rect.edges());
         rects
+    }
+
+    fn region(&self, Cluster { rect, sample }: Cluster) -> Region {
+        Region { rect, least_lead: (self.outlook.lead(sample) * KEPT_LEAD).min(self.reach) }
     }
 
     fn divide(&self, squares: &mut [Region], rects: &mut Vec<Rect>) {

@@ -22,6 +22,9 @@ const REACH: f64 = 1.6;
 const VISITS_PER_PLACE: usize = 32;
 const LEAST_VISITS: usize = 2048;
 
+/// A disc touches the square of no place that is this far outside it.
+const MARGIN_METERS: f64 = 5.0;
+
 pub(crate) struct Remainder<'a> {
     pub areas: Vec<Rect>,
     pub places: Vec<&'a Arc<Place>>,
@@ -44,8 +47,13 @@ pub(crate) fn remainder<'a>(
     let unheld = |place: &Place| held.is_none_or(|held| !held.contains(place.position));
     let needed = |place: &Place| footprint.touches(Rect::square(place.position));
 
-    let near = disjoint(&wanted).into_iter().flat_map(|rect| index.inside(rect));
-    let mut places: Vec<_> = near.filter(|place| needed(place)).collect();
+    let mut places: Vec<_> = match footprint {
+        Footprint::Disc { origin, meters } => {
+            let near = index.within(origin.position(), meters + MARGIN_METERS);
+            near.filter(|place| needed(place)).collect()
+        }
+        Footprint::Rects(_) => disjoint(&wanted).into_iter().flat_map(|rect| index.inside(rect)).collect(),
+    };
     let needed_count = places.len();
     places.retain(|place| unheld(place));
 
@@ -61,19 +69,33 @@ pub(crate) fn remainder<'a>(
     let reach = next_lead.map(|lead| lead * REACH);
     wanted.extend(extra.iter().map(|place| Rect::square(place.position)));
     wanted.extend(reach.map_or(vec![Rect::WORLD], |lead| outlook.reach(lead)));
+    let prefetched: HashSet<_> = extra.iter().map(|place| Arc::as_ptr(place)).collect();
     places.extend(extra);
 
     let limited = |rect: Rect| limits.iter().filter_map(move |limit| limit.intersection(rect));
     let areas = disjoint(&enclose(&wanted).into_iter().flat_map(limited).collect::<Vec<_>>());
-    let sent: HashSet<_> = places.iter().map(|place| Arc::as_ptr(place)).collect();
-    let present = areas.iter().flat_map(|area| index.inside(*area));
-    let unsent = present.filter(|place| !sent.contains(&Arc::as_ptr(place)) && unheld(place));
-    let regions = Cover { footprint: &footprint, outlook: &outlook, reach: reach.unwrap_or(f64::INFINITY) }
-        .regions(unsent.map(|place| place.position));
+    let cover = Cover { footprint: &footprint, outlook: &outlook, reach: reach.unwrap_or(f64::INFINITY) };
+    // A search from afar has whole cities in its areas, which must not be walked through either.
+    let (mut clusters, mut unsent) = (Vec::new(), Vec::new());
+    for area in &areas {
+        unsent.extend(index.inside_less_clusters(*area, |cluster| {
+            let taken = held.is_none_or(|held| holds_none_of(held, cluster.rect)) && cover.takes(cluster);
+            clusters.extend(taken.then_some(cluster));
+            taken
+        }));
+    }
+    unsent.retain(|place| !needed(place) && unheld(place) && !prefetched.contains(&Arc::as_ptr(place)));
+    let regions = cover.regions(unsent.iter().map(|place| place.position), clusters);
     // Neighbours in the list pack into fewer bytes.
-    places
-        .sort_unstable_by(|a, b| a.position.lat().total_cmp(&b.position.lat()).then_with(|| a.id.cmp(&b.id)));
-    Remainder { areas, places, regions }
+    let mut by_lat: Vec<_> = places.into_iter().map(|place| (place.position.lat(), place)).collect();
+    by_lat.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then_with(|| a.1.id.cmp(&b.1.id)));
+    Remainder { areas, places: by_lat.into_iter().map(|(_, place)| place).collect(), regions }
+}
+
+/// Whether one of the client's rectangles is enough to show that.
+fn holds_none_of(held: &Held, rect: Rect) -> bool {
+    !held.windows.iter().any(|window| window.intersects(rect))
+        || held.missing.iter().any(|missing| missing.covers(rect))
 }
 
 fn footprint(index: &Index, search: &Search) -> Footprint {

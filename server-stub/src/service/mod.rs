@@ -65,9 +65,13 @@ pub enum DataError {
     NoCell(String, CellId),
 }
 
-/// A reply would be over [`limits::MESSAGE_BYTES`].
+/// A reply would be over [`limits::MESSAGE_BYTES`] or [`limits::ENTRIES`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
-#[error("the reply would be over the limit of {} bytes: search a smaller area", limits::MESSAGE_BYTES)]
+#[error(
+    "the reply would be over the limit of {} bytes or {} entries: search a smaller area",
+    limits::MESSAGE_BYTES,
+    limits::ENTRIES
+)]
 pub struct ReplyTooLarge;
 
 /// Answers requests about one data set. It keeps no state for a client, and threads can share it.
@@ -140,11 +144,12 @@ impl Service {
 
     /// [`handle`](Self::handle) for a client that is not trusted: it stops once the parts are over the limit.
     pub fn handle_within_limit(&self, request: &Request, now: Duration) -> Result<Reply, ReplyTooLarge> {
-        let (state, mut parts, mut bytes) = (self.state_at(now), Vec::new(), 0);
+        let (state, mut parts, mut bytes, mut entries) = (self.state_at(now), Vec::new(), 0, 0);
         for ask in &request.asks {
             let part = self.answer(&state, request, ask, now);
             bytes += answer::least_bytes(&part);
-            if bytes > limits::MESSAGE_BYTES {
+            entries += part.entries();
+            if bytes > limits::MESSAGE_BYTES || entries > limits::ENTRIES {
                 return Err(ReplyTooLarge);
             }
             parts.push(part);
