@@ -5,12 +5,22 @@ use std::io::{BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, anyhow};
+use scopecache_server::read::steers_terminal;
 
 use crate::failure::{Failure, OrBadInput};
 
 /// A reader that stops early, as `head` does, is not a failure.
 pub fn print(text: &str) -> Result<(), Failure> {
-    match std::io::stdout().write_all(text.as_bytes()) {
+    // JSON leaves some controls as they are. These escapes mean the same in its strings.
+    let mut shown = String::with_capacity(text.len());
+    for letter in text.chars() {
+        if letter != '\n' && steers_terminal(letter) {
+            shown += &format!("\\u{:04x}", u32::from(letter));
+        } else {
+            shown.push(letter);
+        }
+    }
+    match std::io::stdout().write_all(shown.as_bytes()) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
             Err(anyhow!("standard output: {error}").into())
         }

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use scopecache::Status;
+pub use scopecache_server::read::printable;
 use serde_json::Value;
 
 pub fn count(number: u64) -> String {
@@ -19,11 +20,6 @@ pub fn percent(part: u64, whole: u64) -> String {
 
 pub fn duration(duration: Duration) -> String {
     humantime::format_duration(Duration::from_secs(duration.as_secs())).to_string()
-}
-
-/// Keeps text from a file or a server from steering the terminal.
-pub fn printable(text: &str) -> String {
-    text.chars().map(|c| if c.is_control() { c.escape_default().to_string() } else { c.into() }).collect()
 }
 
 /// Lines up rows in columns.

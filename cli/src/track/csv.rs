@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use scopecache::CellId;
-use scopecache_server::read::{Columns, PositionColumns, ReadError, Row, Table};
+use scopecache_server::read::{Columns, PositionColumns, ReadError, Row, Table, plain_name};
 
 use super::{Point, TIME_NAMES, parse_time_ms};
 
@@ -43,13 +43,13 @@ pub(super) fn read(
 ) -> Result<Vec<Point>, ReadError> {
     let (lat_column, lon_column) = (named.track_lat_column.clone(), named.track_lon_column.clone());
     let columns = Columns { lat_column, lon_column, ..Columns::default() };
-    let letters = |name: &str| name.to_lowercase().replace(|letter: char| !letter.is_alphanumeric(), "");
+    let letters = |name: &str| plain_name(name).replace('_', "");
     let cell_names: Vec<String> =
         CELL_NAMES.into_iter().chain(named.cell_column.as_deref()).map(letters).collect();
     let is_header = |names: &[String]| {
         columns.has_position(names) || names.iter().any(|name| cell_names.contains(&letters(name)))
     };
-    let table = Table::parse(path, text, "a latitude and a longitude, or a cell", is_header)?;
+    let table = Table::parse(path, text, "a latitude and a longitude, or a cell", is_header, warnings)?;
 
     let has_position =
         columns.has_position(table.names()) || columns.lat_column.is_some() || columns.lon_column.is_some();

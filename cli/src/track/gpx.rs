@@ -12,6 +12,10 @@ pub(super) fn read(text: &str) -> Result<Vec<Point>, Fault> {
     // XML allows nothing before its declaration, but editors leave empty lines there.
     let xml = text.trim_start();
     let (lines, skipped) = (Lines::new(text), text.len() - xml.len());
+    // Each use of an entity is a copy of it, so a small file could fill the memory.
+    if let Some(offset) = text.find("<!ENTITY") {
+        return Err(Fault::at(lines.at(offset), "it declares an XML entity, which GPX has no use for"));
+    }
     let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
     let document = Document::parse_with_options(xml, options).map_err(|error| {
         let line = match error {

@@ -151,6 +151,9 @@ impl Feature {
         } else {
             feature.add(&object)?;
         }
+        // RFC 7946 lets empty coordinates stand for no geometry.
+        feature.points.retain(|point| !point.is_empty());
+        feature.polygons.retain(|rings| !rings.is_empty());
         Ok(feature)
     }
 
@@ -168,9 +171,6 @@ impl Feature {
             }
             _ => return Err(format!("{kind:?} is not a type of GeoJSON geometry")),
         }
-        // RFC 7946 lets empty coordinates stand for no geometry.
-        self.points.retain(|point| !point.is_empty());
-        self.polygons.retain(|rings| !rings.is_empty());
         Ok(())
     }
 

@@ -11,6 +11,7 @@ mod places;
 mod rings;
 mod table;
 mod text;
+mod totals;
 mod zones;
 
 use std::collections::{BTreeSet, HashMap};
@@ -20,8 +21,10 @@ use std::path::{Path, PathBuf};
 pub use cells::cells;
 pub use columns::{Columns, PositionColumns, number};
 pub use places::{Places, places};
-pub use table::{Row, Table};
-pub use text::text;
+use scopecache::limits::PAYLOAD_BYTES;
+pub use table::{COLUMNS, Row, Table};
+pub use text::{FILE_BYTES, text};
+use unicode_normalization::UnicodeNormalization;
 pub use zones::zones;
 
 /// Why a file was refused. It prints as `file:line: cause`.
@@ -49,11 +52,19 @@ impl ReadError {
 
 impl fmt::Display for ReadError {
     fn fmt(&self, to: &mut fmt::Formatter) -> fmt::Result {
-        match self.line {
-            Some(line) => write!(to, "{}:{line}: {}", self.path.display(), self.cause),
-            None => write!(to, "{}: {}", self.path.display(), self.cause),
-        }
+        let line = self.line.map(|line| format!(":{line}")).unwrap_or_default();
+        to.write_str(&printable(&format!("{}{line}: {}", self.path.display(), self.cause)))
     }
+}
+
+/// Whether a terminal would obey this character, or turn the rest of the line round, instead of showing it.
+pub fn steers_terminal(letter: char) -> bool {
+    letter.is_control() || matches!(letter, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// Text from a file or a server, with escapes for what [steers a terminal](steers_terminal).
+pub fn printable(text: &str) -> String {
+    text.chars().map(|c| if steers_terminal(c) { c.escape_default().to_string() } else { c.into() }).collect()
 }
 
 /// Counts the records that something happened to, so that one warning covers them all.
@@ -102,8 +113,10 @@ impl Ids {
     }
 }
 
-/// A column's or property's name in lower case, with one underscore for each run of spaces and punctuation.
-fn plain_name(name: &str) -> String {
+/// A column's or property's name in lower case and with composed accents, with one underscore for each run of
+/// spaces and punctuation.
+pub fn plain_name(name: &str) -> String {
+    let name: String = name.nfc().collect();
     let words = name.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty());
     words.collect::<Vec<_>>().join("_").to_lowercase()
 }
@@ -124,6 +137,14 @@ fn warn_of_lookalikes<'a>(
         let path = path.display();
         warnings
             .push(format!("{path}: {what} such as {first:?} and {second:?} look alike but are kept apart"));
+    }
+}
+
+/// Refuses the properties of one place or zone if they are more than a cache could be given.
+fn check_payload(payload: &[u8]) -> Result<(), String> {
+    match payload.len() {
+        0..=PAYLOAD_BYTES => Ok(()),
+        bytes => Err(format!("its properties take {bytes} bytes, over the limit of {PAYLOAD_BYTES}")),
     }
 }
 

@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use super::{
-    Columns, Ids, PositionColumns, ReadError, Table, Tally, checked_position, features, osm, text,
-    warn_of_lookalikes,
+    Columns, Ids, PositionColumns, ReadError, Table, Tally, check_payload, checked_position, features, osm,
+    text, warn_of_lookalikes,
 };
 use crate::{Properties, Record};
 
@@ -34,7 +34,7 @@ pub fn places(path: &Path, columns: &Columns, warnings: &mut Vec<String>) -> Res
     let (records, skipped) = if features::is_json(path, &text) {
         from_features(path, text, columns)?
     } else {
-        from_table(path, &text, columns)?
+        from_table(path, &text, columns, warnings)?
     };
     if records.is_empty() && skipped.count > 0 {
         return Err(ReadError::at(path, skipped.first_line, "no record has a single point as its position"));
@@ -62,12 +62,10 @@ fn from_features(path: &Path, text: String, columns: &Columns) -> Result<(Vec<Re
         let point = features::pair(point)?;
         let id = ids.assign(feature.take_id(columns.id_column.as_deref())?, number, feature.line, ID_FLAG)?;
         let category = feature.take(columns.category_column.as_deref().unwrap_or("category"))?;
-        records.push(Record::new(
-            id,
-            category.as_deref(),
-            checked_position(point.y, point.x)?,
-            &feature.properties,
-        ));
+        let record =
+            Record::new(id, category.as_deref(), checked_position(point.y, point.x)?, &feature.properties);
+        check_payload(&record.place.payload)?;
+        records.push(record);
         Ok(())
     })?;
     match &columns.category_column {
@@ -78,10 +76,15 @@ fn from_features(path: &Path, text: String, columns: &Columns) -> Result<(Vec<Re
     }
 }
 
-fn from_table(path: &Path, text: &str, columns: &Columns) -> Result<(Vec<Record>, Tally), ReadError> {
+fn from_table(
+    path: &Path,
+    text: &str,
+    columns: &Columns,
+    warnings: &mut Vec<String>,
+) -> Result<(Vec<Record>, Tally), ReadError> {
     let wanted =
         "a latitude and a longitude or a WKT point (--lat-column, --lon-column and --wkt-column name them)";
-    let table = Table::parse(path, text, wanted, |names| columns.has_position(names))?;
+    let table = Table::parse(path, text, wanted, |names| columns.has_position(names), warnings)?;
     let position = PositionColumns::find(&table, columns)?;
     let id = table.chosen_column(columns.id_column.as_deref(), &["id"])?;
     let category = table.chosen_column(columns.category_column.as_deref(), &["category"])?;
@@ -103,12 +106,10 @@ fn from_table(path: &Path, text: &str, columns: &Columns) -> Result<(Vec<Record>
         let filled =
             others.iter().filter_map(|(column, name)| Some((name.clone(), row.get(*column)?.into())));
         let properties: Properties = filled.collect();
-        records.push(Record::new(
-            id.map_err(|cause| table.error(row, cause))?,
-            cell(category),
-            at,
-            &properties,
-        ));
+        let record =
+            Record::new(id.map_err(|cause| table.error(row, cause))?, cell(category), at, &properties);
+        check_payload(&record.place.payload).map_err(|cause| table.error(row, cause))?;
+        records.push(record);
     }
     Ok((records, skipped))
 }

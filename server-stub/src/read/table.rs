@@ -4,13 +4,16 @@ use std::path::{Path, PathBuf};
 
 use csv::{ReaderBuilder, StringRecord};
 
-use super::{ReadError, plain_name, text};
+use super::{ReadError, plain_name, text, totals};
+
+/// The most columns in a table, as in a spreadsheet.
+pub const COLUMNS: usize = 16_384;
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
 /// How far down the header is looked for.
 const TITLE_LINES: usize = 50;
 
-/// The header and rows of a CSV file. Empty rows and repeats of the header are left out.
+/// The header and rows of a CSV file. Empty rows, repeats of the header and a last row of totals are left out.
 #[derive(Debug)]
 pub struct Table {
     path: PathBuf,
@@ -47,7 +50,7 @@ impl Table {
         is_header: impl Fn(&[String]) -> bool,
         warnings: &mut Vec<String>,
     ) -> Result<Self, ReadError> {
-        Self::parse(path, &text(path, warnings)?, wanted, is_header)
+        Self::parse(path, &text(path, warnings)?, wanted, is_header, warnings)
     }
 
     /// [`read`](Self::read) for the [`text`] of a file.
@@ -56,6 +59,7 @@ impl Table {
         text: &str,
         wanted: &str,
         is_header: impl Fn(&[String]) -> bool,
+        warnings: &mut Vec<String>,
     ) -> Result<Self, ReadError> {
         let mut start = 0;
         for (number, line) in text.split_inclusive('\n').enumerate().take(TITLE_LINES) {
@@ -67,7 +71,16 @@ impl Table {
             let headers = DELIMITERS.into_iter().rev().filter(|_| !line.trim().is_empty()).filter_map(header);
             if let Some((delimiter, names)) = headers.max_by_key(|(_, names)| names.len()) {
                 let mut table = Self { path: path.into(), header_line: number + 1, names, rows: Vec::new() };
+                if table.names.len() > COLUMNS {
+                    return Err(table.header_error(format!("it has more than {COLUMNS} columns")));
+                }
                 table.read_rows(rest, delimiter)?;
+                if let Some((last, above)) = table.rows.split_last()
+                    && totals::sums_up(last, above, table.names.len())
+                {
+                    warnings.push(format!("{}:{}: skipped as a row of totals", path.display(), last.line));
+                    table.rows.pop();
+                }
                 return Ok(table);
             }
             start += line.len();
@@ -166,5 +179,5 @@ fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
 }
 
 fn names(header: &StringRecord) -> Vec<String> {
-    header.iter().map(plain_name).collect()
+    header.iter().take(COLUMNS + 1).map(plain_name).collect()
 }

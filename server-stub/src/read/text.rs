@@ -1,10 +1,15 @@
 //! The one place where a file's bytes become text.
 
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::ReadError;
+
+/// The largest file that is read.
+pub const FILE_BYTES: u64 = 1 << 30;
 
 /// Reads UTF-8 or UTF-16, with or without a byte-order mark, or else Windows-1252 with a warning. Every
 /// line of the result ends in a plain line feed.
@@ -13,7 +18,18 @@ pub fn text(path: &Path, warnings: &mut Vec<String>) -> Result<String, ReadError
 }
 
 pub(super) fn bytes(path: &Path) -> Result<Vec<u8>, ReadError> {
-    std::fs::read(path).map_err(|error| ReadError::new(path, error))
+    let read = || -> io::Result<Option<Vec<u8>>> {
+        let (file, mut bytes) = (File::open(path)?, Vec::new());
+        let stated = file.metadata()?.len();
+        if stated > FILE_BYTES {
+            return Ok(None);
+        }
+        bytes.try_reserve_exact(stated as usize)?;
+        // A pipe states no size.
+        Ok((file.take(FILE_BYTES + 1).read_to_end(&mut bytes)? as u64 <= FILE_BYTES).then_some(bytes))
+    };
+    let too_large = || ReadError::new(path, format!("it is over the limit of {} GiB", FILE_BYTES >> 30));
+    read().map_err(|error| ReadError::new(path, error))?.ok_or_else(too_large)
 }
 
 pub(super) fn decode(path: &Path, bytes: &[u8], warnings: &mut Vec<String>) -> Result<String, ReadError> {

@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
-use super::{Ids, ReadError, Tally, features, rings, text};
+use scopecache::limits::VERTICES;
+
+use super::{Ids, ReadError, Tally, check_payload, features, rings, text};
 use crate::Zone;
 
 /// Reads every feature that has polygons as a zone. Its id is the property `id_property`, or else its `id`,
@@ -32,7 +34,12 @@ pub fn zones(
                 cut.add(feature.line);
             }
         }
-        zones.push(Zone::new(&id, &feature.properties, parts));
+        if parts.iter().flatten().map(Vec::len).sum::<usize>() > VERTICES {
+            return Err(format!("it has more than {VERTICES} vertices: simplify it, or split it into zones"));
+        }
+        let zone = Zone::new(&id, &feature.properties, parts);
+        check_payload(&zone.payload())?;
+        zones.push(zone);
         Ok(())
     })?;
     if zones.is_empty() && skipped.count > 0 {
