@@ -3,6 +3,7 @@
 //! A harness takes any bytes, and panics only if the product does or gives a wrong answer. To add one,
 //! list it in [`TARGETS`] and give it a shim in `fuzz/`.
 
+pub mod foreign;
 pub mod places;
 pub mod reply;
 pub mod request;
@@ -28,6 +29,7 @@ pub struct Target {
 pub const TARGETS: &[Target] = &[
     Target { name: "request", run: request::run, samples: request::samples },
     Target { name: "reply", run: reply::run, samples: reply::samples },
+    Target { name: "foreign", run: foreign::run, samples: foreign::samples },
     Target { name: "store", run: store::run, samples: store::samples },
     Target { name: "places", run: places::run, samples: places::samples },
     Target { name: "zones", run: zones::run, samples: zones::samples },

@@ -57,7 +57,7 @@ pub(super) fn ask_of(probe: Probe) -> Ask {
             Ask::Places(PlacesAsk { collection: name.into(), search, held: None, prefetch })
         }
         Probe::Value(key, at, cell) => {
-            Ask::Value(ValueAsk { key: key.into(), at, cell, has_location_report: false })
+            Ask::Value(ValueAsk { key: key.into(), at, cell, has_location_report: false, exact: false })
         }
     }
 }
