@@ -59,3 +59,11 @@ fn speed_checks_its_peers_and_measures_every_row() {
     let rows = |table: usize| report["tables"][table]["rows"].as_array().unwrap().len();
     assert_eq!([rows(0), rows(1), rows(2)], [15, 12, if cfg!(target_os = "linux") { 6 } else { 0 }]);
 }
+
+#[test]
+fn limits_measures_every_job_at_two_sizes() {
+    let output = lab(&[&["limits", "--shrink", "1000", "--json"]]);
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    let report: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+    assert_eq!(report["tables"][0]["rows"].as_array().unwrap().len(), 10);
+}

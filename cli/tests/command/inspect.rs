@@ -63,3 +63,37 @@ fn no_file_is_changed_or_made() {
     folder.run("inspect absent.db").expect(2).says("absent.db");
     assert!(before == files());
 }
+
+#[test]
+fn names_stay_text_in_exports_and_on_the_terminal() {
+    let names = ["</script><img src=x>", "=1+1", "\x1b[2J\x07\u{9b}31m\x7f", "a\u{202e}b\nc"];
+    let rows: String = names.iter().map(|name| format!("\"{name}\",\"{name}\",1,2\n")).collect();
+    let folder = Folder::new();
+    folder.write("places.csv", format!("id,name,lat,lon\n{rows}")).write("track.csv", "lat,lon\n1,2\n");
+    folder.json(
+        "replay --track track.csv --places places.csv --ask within:all:9 --cache c.db --answers answers",
+    );
+    let [listing, json, geojson] = ["--all", "--json", "--geojson -"]
+        .map(|flags| folder.run(&format!("inspect c.db {flags}")).expect(0));
+    for run in [&listing, &json, &geojson] {
+        assert!(
+            !run.stdout.contains(|c: char| c.is_control() && c != '\n' || c == '\u{202e}'),
+            "{:?}",
+            run.stdout
+        );
+    }
+    assert!(
+        listing.stdout.contains(r"a\u{202e}b\nc") && listing.stdout.contains("=1+1"),
+        "{}",
+        listing.stdout
+    );
+    let (json, geojson, answers) = (json.json(), geojson.json(), folder.json_lines("answers"));
+    let has = |list: &Value, pointer: &str, name: &str| {
+        list.as_array().unwrap().iter().any(|each| each.pointer(pointer).is_some_and(|found| found == name))
+    };
+    for name in names {
+        assert!(has(&json["collections"][0]["places"], "/payload/name", name), "{json}");
+        assert!(has(&geojson["features"], "/properties/payload/name", name), "{geojson}");
+        assert!(has(&answers[0]["ids"], "", name), "{answers:?}");
+    }
+}

@@ -44,8 +44,10 @@ fn drawing_the_map_changes_no_answer() {
 
 #[test]
 fn names_stay_text_and_nothing_is_loaded_from_outside() {
-    let (folder, names) =
-        (Folder::new(), ["</script><img src=x onerror=alert(1)>", "<!--<script>/*SCRIPT*/", "=1+1"]);
+    let (folder, names) = (
+        Folder::new(),
+        ["</script><img src=x onerror=alert(1)>", "<!--<script>/*SCRIPT*/", "=1+1", "a\x1b[2J\u{2028}b"],
+    );
     let rows: String = names.iter().map(|name| format!("{name},0,-179.9995\n")).collect();
     folder
         .write("places.csv", format!("name,lat,lon\n{rows}"))

@@ -103,7 +103,13 @@ pub fn zone(vertices: usize, seed: u64, meter: &mut Meter) -> Result<()> {
     ensure!(reduced != Scope::Polygon(polygon) || vertices < 1000, "CEB kept every vertex");
 
     let data = Data { zones: vec![Zone::new("coast", &Properties::new(), parts)], ..Data::default() };
-    let ask = ValueAsk { key: ZONE_KEY.into(), at: Some(centre()), cell: None, has_location_report: false };
+    let ask = ValueAsk {
+        key: ZONE_KEY.into(),
+        at: Some(centre()),
+        cell: None,
+        has_location_report: false,
+        exact: false,
+    };
     let request = Request { asks: vec![Ask::Value(ask)], ..Request::default() };
     let service = Service::new(data, Settings::default())?;
     meter.step("server: a zone's first scope", || {

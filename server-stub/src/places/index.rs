@@ -191,3 +191,32 @@ fn envelope(rect: Rect) -> AABB<[f64; 3]> {
     }
     AABB::from_corners(low, high)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn clusters_cover_the_places_that_are_not_visited() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for (lat, lon) in [(48.0, 16.0), (0.0, 0.0), (-30.0, -90.0), (10.0, 180.0), (90.0, 0.0)] {
+            let place = |id: u32| {
+                let position = Position::new(lat, lon).unwrap().moved(rng.f64() * 360.0, rng.f64() * 5e4);
+                Arc::new(Place { id: id.to_string(), position, payload: Vec::new() })
+            };
+            let places: Vec<_> = (0..20_000).map(place).collect();
+            let (index, mut clusters) = (Index::new(places.clone()), Vec::new());
+            let visited = index.inside_less_clusters(Rect::WORLD, |cluster| {
+                clusters.push(cluster.rect);
+                true
+            });
+            assert!(visited.len() < 5000, "{} at {lat}, {lon}", visited.len());
+            clusters.extend(visited.iter().map(|place| Rect::square(place.position)));
+            assert!(
+                places
+                    .iter()
+                    .all(|place| clusters.iter().any(|rect| rect.covers(Rect::square(place.position))))
+            );
+        }
+    }
+}

@@ -107,6 +107,42 @@ fn rows_without_a_position_are_counted_and_keep_their_number() {
 }
 
 #[test]
+fn a_last_row_of_totals_is_skipped_but_a_place_named_total_is_not() {
+    for totals in ["Total,,,26.27,-45.56", ",Grand total:,,26.3,-46", "2,SUM,,,"] {
+        let (records, warnings) = places(format!("{CLEAN}{totals}\n")).unwrap();
+        assert_eq!(records, places(CLEAN).unwrap().0);
+        assert!(
+            warnings.len() == 1 && warnings[0].ends_with(":4: skipped as a row of totals"),
+            "{warnings:?}"
+        );
+    }
+    let (records, warnings) = places("name,lat,lon\nShell,48.851,2.351\nTotal,48.852,2.352\n").unwrap();
+    assert_eq!((records.len(), warnings.len()), (2, 0));
+    let (table, _) = with_file("cell,key,value\n7,floor,1\n8,floor,2\n15,Total,3\n", read::cells).unwrap();
+    assert!(table.keys().eq(["floor"]));
+}
+
+#[test]
+fn an_accent_in_a_header_may_be_composed_or_not() {
+    let spellings = ["L\u{e4}nge", "La\u{308}nge"];
+    for (in_file, in_flag) in [(0, 1), (1, 0)] {
+        let columns = Columns { lon_column: Some(spellings[in_flag].into()), ..Columns::default() };
+        let text = format!("lat,{0},{0} km\n1,2,3\n", spellings[in_file]);
+        let place = &places_with(text, &columns).unwrap().0[0].place;
+        assert_eq!(
+            (place.position, &place.payload[..]),
+            (at(1.0, 2.0), "{\"l\u{e4}nge_km\":\"3\"}".as_bytes())
+        );
+    }
+}
+
+#[test]
+fn a_refusal_quotes_control_characters_as_escapes() {
+    let error = places("wkt\nSRID=\x1b[2J\u{202e};POINT (1 2)\n").unwrap_err().to_string();
+    assert!(error.contains(r"SRID=\u{1b}[2J\u{202e}"), "{error}");
+}
+
+#[test]
 fn guesses_and_lookalike_categories_are_warned_of() {
     let (records, warnings) = places(b"category,lat,lon\ncaf\xe9,1,2\nCaf\xe9,3,4\n").unwrap();
     assert_eq!(records[1].category.as_deref(), Some("Café"));

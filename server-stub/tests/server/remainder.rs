@@ -111,6 +111,19 @@ fn a_crowd_round_a_wide_disc_takes_few_regions() {
 }
 
 #[test]
+fn replies_about_a_crowd_are_true_from_near_and_far() {
+    for seed in 0..6 {
+        let mut rng = Rng::with_seed(seed);
+        let data = scattered(&mut rng, centre(seed), 2e4, 12_000);
+        let service = serve(&data);
+        for meters in [1e4, 1e5, 1e6, 1e7].repeat(6) {
+            let ask = random_ask(&mut rng, centre(seed), meters);
+            check(&data, &ask, &places(&service, &ask, START));
+        }
+    }
+}
+
+#[test]
 fn prefetch_leans_along_the_heading_and_leaves_few_regions() {
     let from = centre(0);
     let service = serve(&scattered(&mut Rng::with_seed(1), from, 3000.0, 4000));
