@@ -1,2 +1,4 @@
 #![no_main]
-libfuzzer_sys::fuzz_target!(|input: &[u8]| _ = scopecache_tests::fuzz::zones::run(input));
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    scopecache_tests::fuzz::zones::run(input);
+});
