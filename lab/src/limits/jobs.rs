@@ -121,11 +121,12 @@ pub fn places(count: usize, seed: u64, meter: &mut Meter) -> Result<()> {
     let service = meter.step("server: make and index places", || city(count, seed))?;
     let server = Server::start(service, HttpOptions::default())?;
     let client = Client::new(&server);
-    meter.time("server: nearest 5, median", client.nearest_five(seed)?.median_micros);
+    meter.time("wait for nearest 5, median", client.nearest_five(seed)?.median_micros);
+    let mut afar = (0..10).map(|turn| centre().moved(f64::from(turn) * 40.0, 50_000.0 * 1.7f64.powi(turn)));
+    meter.step("server: 10 × nearest 5 from 50 to 6,000 km away", || {
+        afar.try_for_each(|at| client.post(&request(Search::Nearest { at, count: 5 })))
+    })?;
     meter.step("server: all within 30 km", || client.post(&wide()))?;
-    let afar = (0..9).map(|turn| centre().moved(f64::from(turn) * 40.0, 500_000.0 * f64::from(1 + turn)));
-    let times = Times::of(afar, |at| client.post(&request(Search::Nearest { at, count: 5 })))?;
-    meter.time("server: nearest 5 from afar, worst of 9", times.tail_micros);
 
     let done = AtomicBool::new(false);
     let beside = thread::scope(|scope| {
@@ -141,7 +142,7 @@ pub fn places(count: usize, seed: u64, meter: &mut Meter) -> Result<()> {
         done.store(true, Ordering::Relaxed);
         others.into_iter().try_for_each(joined).and(times)
     })?;
-    meter.time("server: nearest 5 beside 8 clients of 30 km, worst of 100", beside.tail_micros);
+    meter.time("wait for nearest 5 beside 8 clients of 30 km, worst of 100", beside.tail_micros);
     Ok(())
 }
 

@@ -1,8 +1,8 @@
-//! Takes the time of a step, and on Linux how far the process grew during it.
-
-use std::time::Instant;
+//! Takes the processor time of a step, which other programs disturb less than the clock's, and on Linux how
+//! far the process grew during it.
 
 use anyhow::Result;
+use cpu_time::ProcessTime;
 use serde::{Deserialize, Serialize};
 
 use crate::speed::status_bytes;
@@ -25,7 +25,7 @@ impl Meter {
         // This sets the peak back to the present size.
         let before =
             std::fs::write("/proc/self/clear_refs", "5").ok().and_then(|()| status_bytes("VmRSS").ok());
-        let started = Instant::now();
+        let started = ProcessTime::now();
         let result = work()?;
         let ms = started.elapsed().as_secs_f64() * 1000.0;
         let grown = before.zip(status_bytes("VmHWM").ok()).map(|(before, peak)| peak.saturating_sub(before));
@@ -37,7 +37,7 @@ impl Meter {
         Ok(result)
     }
 
-    /// A time that was taken in some other way.
+    /// How long a client waited.
     pub fn time(&mut self, name: &str, micros: f64) {
         self.readings.push(Reading { name: name.into(), ms: micros / 1000.0, mib: None });
     }

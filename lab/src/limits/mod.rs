@@ -67,7 +67,8 @@ pub fn probe(&ProbeArgs { job, size, shrink }: &ProbeArgs, seed: u64) -> Result<
 
 pub fn run(args: &Args, seed: u64) -> Result<Report> {
     let columns = ["job", "usual size", "ms", "ms at 10×", "ratio", "MiB", "MiB at 10×", "ratio"];
-    let mut table = Table::new("Time and peak memory at the usual size and at ten times it", columns);
+    let mut table =
+        Table::new("Processor time, waits and peak memory at the usual size and at ten times it", columns);
     let shrink = usize::from(args.shrink);
     for job in Job::value_variants().iter().filter(|job| args.only.is_empty() || args.only.contains(job)) {
         let (size, unit) = (job.usual().0.div_ceil(shrink), job.usual().1);
