@@ -55,8 +55,10 @@ impl Server {
         listener.set_nonblocking(true)?;
         let url = format!("http://{}", listener.local_addr()?);
         // One thread moves bytes and the pool works out replies, so the cores bound the replies in memory.
+        // Wide requests get half of the pool at most, and the others never queue behind them.
+        let cores = thread::available_parallelism().map_or(1, usize::from);
         let runtime = tokio::runtime::Builder::new_current_thread()
-            .max_blocking_threads(thread::available_parallelism().map_or(1, usize::from))
+            .max_blocking_threads(2 * cores)
             .enable_all()
             .build()?;
         let listener = {
@@ -64,7 +66,8 @@ impl Server {
             // A connection that keeps Nagle's delay is slower but still right.
             tokio::net::TcpListener::from_std(listener)?.tap_io(|stream| drop(stream.set_nodelay(true)))
         };
-        runtime.spawn(axum::serve(listener, routes::router(Arc::clone(&service), options)).into_future());
+        runtime
+            .spawn(axum::serve(listener, routes::router(Arc::clone(&service), options, cores)).into_future());
         let (stop, stopped) = oneshot::channel();
         let thread = thread::Builder::new().name("scopecache-server".into()).spawn(move || {
             runtime.block_on(stopped).ok();

@@ -1,5 +1,6 @@
 //! The routes, their encodings and their refusals. Every refusal is one line of text that names the cause.
 
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use axum::Router;
@@ -13,6 +14,7 @@ use scopecache::limits;
 use scopecache::protocol::{CONTENT_TYPE, QUERY_PATH, Request};
 use serde::Serialize;
 use subtle::ConstantTimeEq;
+use tokio::sync::Semaphore;
 
 use super::HttpOptions;
 use crate::{DataError, ReplyTooLarge, Service, Update};
@@ -29,6 +31,7 @@ const JSON: &str = "application/json";
 struct Site {
     service: Arc<Service>,
     options: HttpOptions,
+    wide_turns: Arc<Semaphore>,
 }
 
 type Body = Result<Bytes, BytesRejection>;
@@ -61,7 +64,7 @@ impl From<ReplyTooLarge> for Refusal {
     }
 }
 
-pub(super) fn router(service: Arc<Service>, options: HttpOptions) -> Router {
+pub(super) fn router(service: Arc<Service>, options: HttpOptions, wide_at_once: usize) -> Router {
     Router::new()
         .route("/", get(front_page))
         .route(QUERY_PATH, post(query))
@@ -77,7 +80,7 @@ pub(super) fn router(service: Arc<Service>, options: HttpOptions) -> Router {
             )
         })
         .layer(DefaultBodyLimit::max(REQUEST_BYTES))
-        .with_state(Arc::new(Site { service, options }))
+        .with_state(Arc::new(Site { service, options, wide_turns: Semaphore::new(wide_at_once).into() }))
 }
 
 async fn front_page(State(site): State<Arc<Site>>) -> Outcome {
@@ -94,18 +97,35 @@ async fn query(State(site): State<Arc<Site>>, headers: HeaderMap, body: Body) ->
     let sends_json = names(&headers, header::CONTENT_TYPE, JSON);
     let wants_json = !names(&headers, header::ACCEPT, CONTENT_TYPE)
         && (sends_json || names(&headers, header::ACCEPT, JSON));
-    on_pool(move || {
+    let own = Arc::clone(&site);
+    let first_try = on_pool(move || {
         let request = decode(&body, sends_json)
             .map_err(|cause| Refusal(StatusCode::BAD_REQUEST, format!("bad request: {cause}")))?;
-        let reply = site.service.handle_within_limit(&request, site.options.clock.now())?;
-        let (media_type, bytes) =
-            if wants_json { (JSON, to_json(&reply)?) } else { (CONTENT_TYPE, reply.to_bytes()) };
-        if bytes.len() > limits::MESSAGE_BYTES {
-            return Err(ReplyTooLarge.into());
+        if own.service.is_wide(&request, own.options.clock.now()) {
+            return Ok(ControlFlow::Continue(request));
         }
-        Ok(typed(media_type, bytes))
+        reply(&own, &request, wants_json).map(ControlFlow::Break)
+    });
+    let request = match first_try.await? {
+        ControlFlow::Break(response) => return Ok(response),
+        ControlFlow::Continue(wide) => wide,
+    };
+    let turn = Arc::clone(&site.wide_turns).acquire_owned().await.map_err(failure)?;
+    on_pool(move || {
+        // The work goes on if the client hangs up, so the turn must last as long.
+        let _turn = turn;
+        reply(&site, &request, wants_json)
     })
     .await
+}
+
+fn reply(site: &Site, request: &Request, json: bool) -> Outcome {
+    let reply = site.service.handle_within_limit(request, site.options.clock.now())?;
+    let (media_type, bytes) = if json { (JSON, to_json(&reply)?) } else { (CONTENT_TYPE, reply.to_bytes()) };
+    if bytes.len() > limits::MESSAGE_BYTES {
+        return Err(ReplyTooLarge.into());
+    }
+    Ok(typed(media_type, bytes))
 }
 
 fn decode(body: &[u8], json: bool) -> Result<Request, String> {
@@ -141,7 +161,9 @@ async fn update(State(site): State<Arc<Site>>, headers: HeaderMap, body: Body) -
 }
 
 /// Keeps work that may take long off the thread that serves every connection.
-async fn on_pool(work: impl FnOnce() -> Outcome + Send + 'static) -> Outcome {
+async fn on_pool<T: Send + 'static>(
+    work: impl FnOnce() -> Result<T, Refusal> + Send + 'static,
+) -> Result<T, Refusal> {
     tokio::task::spawn_blocking(work).await.map_err(failure)?
 }
 

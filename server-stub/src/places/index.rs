@@ -19,14 +19,16 @@ const CLUSTER_HEIGHT: usize = 3;
 pub(crate) struct Index(RTree<Entry>);
 
 #[derive(Debug, PartialEq)]
-struct Entry {
+pub(crate) struct Entry {
     vector: [f64; 3],
-    place: Arc<Place>,
+    /// A copy, because following the pointer to each of a million places takes longer than all else.
+    pub position: Position,
+    pub place: Arc<Place>,
 }
 
 impl Entry {
     fn new(place: Arc<Place>) -> Self {
-        Self { vector: vector(place.position), place }
+        Self { vector: vector(place.position), position: place.position, place }
     }
 }
 
@@ -62,15 +64,15 @@ impl Index {
     }
 
     /// Every place, nearest first up to rounding, with about its distance in metres.
-    pub fn outward(&self, from: Position) -> impl Iterator<Item = (f64, &Arc<Place>)> {
+    pub fn outward(&self, from: Position) -> impl Iterator<Item = (f64, &Entry)> {
         let entries = self.0.nearest_neighbor_iter_with_distance_2(vector(from));
         let arc_meters = |squared: f64| 2.0 * EARTH_RADIUS_METERS * (squared.sqrt() / 2.0).min(1.0).asin();
-        entries.map(move |(entry, squared)| (arc_meters(squared), &entry.place))
+        entries.map(move |(entry, squared)| (arc_meters(squared), entry))
     }
 
     /// The position of a place that is nearest up to rounding.
     pub fn nearest(&self, from: Position) -> Option<Position> {
-        self.0.nearest_neighbor(vector(from)).map(|entry| entry.place.position)
+        self.0.nearest_neighbor(vector(from)).map(|entry| entry.position)
     }
 
     /// The place of this rank, from 1, by haversine distance and then by id, with that distance.
@@ -96,31 +98,32 @@ impl Index {
     }
 
     /// The places up to `meters` away, and perhaps some that rounding puts just beyond.
-    pub fn within(&self, from: Position, meters: f64) -> impl Iterator<Item = &Arc<Place>> {
+    pub fn within(&self, from: Position, meters: f64) -> impl Iterator<Item = &Entry> {
         let chord = 2.0 * (meters / EARTH_RADIUS_METERS / 2.0).min(FRAC_PI_2).sin() + SLACK;
-        self.0.locate_within_distance(vector(from), chord * chord).map(|entry| &entry.place)
+        self.0.locate_within_distance(vector(from), chord * chord)
+    }
+
+    /// About how many places are in or near `rect`, counting no further than `most`.
+    pub fn count_near(&self, rect: Rect, most: usize) -> usize {
+        self.0.locate_in_envelope_intersecting(envelope(rect)).take(most).count()
     }
 
     /// The places whose square is in `rect`.
-    pub fn inside(&self, rect: Rect) -> Vec<&Arc<Place>> {
+    pub fn inside(&self, rect: Rect) -> Vec<&Entry> {
         self.inside_less_clusters(rect, |_| false)
     }
 
     /// [`inside`](Self::inside), but it offers the clusters that lie wholly in `rect`, largest first, and
     /// never visits the places of those that are taken.
-    pub fn inside_less_clusters(
-        &self,
-        rect: Rect,
-        mut take: impl FnMut(Cluster) -> bool,
-    ) -> Vec<&Arc<Place>> {
+    pub fn inside_less_clusters(&self, rect: Rect, mut take: impl FnMut(Cluster) -> bool) -> Vec<&Entry> {
         let (wanted, mut places) = (envelope(rect), Vec::new());
         let height = descent(self.0.root()).count();
         let mut nodes: Vec<_> = self.0.root().children().iter().map(|node| (node, height - 1)).collect();
         while let Some((node, height)) = nodes.pop() {
             match node {
                 _ if !wanted.intersects(&node.envelope()) => {}
-                RTreeNode::Leaf(Entry { place, .. }) => {
-                    places.extend(rect.covers(Rect::square(place.position)).then_some(place))
+                RTreeNode::Leaf(entry) => {
+                    places.extend(rect.covers(Rect::square(entry.position)).then_some(entry))
                 }
                 RTreeNode::Parent(parent) => {
                     let cluster = (height >= CLUSTER_HEIGHT).then(|| Cluster::new(parent)).flatten();
@@ -158,7 +161,7 @@ impl Cluster {
             Rect::square(crate::plane::position(geo::Coord { x, y }))
         };
         let corners = [low[0], high[0]].map(|x| corner(x, low[1], low[2]).union(corner(x, high[1], high[2])));
-        Some(Self { rect: corners[0].union(corners[1]), sample: sample.place.position })
+        Some(Self { rect: corners[0].union(corners[1]), sample: sample.position })
     }
 }
 

@@ -5,5 +5,5 @@ mod outlook;
 mod regions;
 mod remainder;
 
-pub(crate) use index::Index;
+pub(crate) use index::{Entry, Index};
 pub(crate) use remainder::remainder;

@@ -10,9 +10,9 @@ use scopecache::Place;
 use scopecache::geometry::{Footprint, HALF_CIRCUMFERENCE_METERS, Origin, Rect};
 use scopecache::protocol::{Held, Prefetch, Search};
 
-use super::Index;
 use super::outlook::Outlook;
 use super::regions::Cover;
+use super::{Entry, Index};
 
 /// The areas reach this many times the lead of the first place that is not sent.
 const REACH: f64 = 1.6;
@@ -44,8 +44,8 @@ pub(crate) fn remainder<'a>(
         .map(|held| &held.windows[..])
         .filter(|windows| wanted.iter().all(|rect| rect.without_all(windows).is_empty()))
         .unwrap_or(&[Rect::WORLD]);
-    let unheld = |place: &Place| held.is_none_or(|held| !held.contains(place.position));
-    let needed = |place: &Place| footprint.touches(Rect::square(place.position));
+    let unheld = |place: &Entry| held.is_none_or(|held| !held.contains(place.position));
+    let needed = |place: &Entry| footprint.touches(Rect::square(place.position));
 
     let mut places: Vec<_> = match footprint {
         Footprint::Disc { origin, meters } => {
@@ -62,14 +62,14 @@ pub(crate) fn remainder<'a>(
         Footprint::Rects(_) => 0.0,
     };
     let outlook = Outlook::new(search.centre(), radius_meters, prefetch.heading_degrees);
-    let in_limits = |place: &Place| limits.iter().any(|rect| rect.covers(Rect::square(place.position)));
+    let in_limits = |place: &Entry| limits.iter().any(|rect| rect.covers(Rect::square(place.position)));
     let (extra, next_lead) = ahead(index, &outlook, prefetch, needed_count, limits, |place| {
         in_limits(place) && unheld(place) && !needed(place)
     });
     let reach = next_lead.map(|lead| lead * REACH);
     wanted.extend(extra.iter().map(|place| Rect::square(place.position)));
     wanted.extend(reach.map_or(vec![Rect::WORLD], |lead| outlook.reach(lead)));
-    let prefetched: HashSet<_> = extra.iter().map(|place| Arc::as_ptr(place)).collect();
+    let prefetched: HashSet<_> = extra.iter().map(|place| std::ptr::from_ref(*place)).collect();
     places.extend(extra);
 
     let limited = |rect: Rect| limits.iter().filter_map(move |limit| limit.intersection(rect));
@@ -84,10 +84,11 @@ pub(crate) fn remainder<'a>(
             taken
         }));
     }
-    unsent.retain(|place| !needed(place) && unheld(place) && !prefetched.contains(&Arc::as_ptr(place)));
+    unsent
+        .retain(|place| !needed(place) && unheld(place) && !prefetched.contains(&std::ptr::from_ref(*place)));
     let regions = cover.regions(unsent.iter().map(|place| place.position), clusters);
     // Neighbours in the list pack into fewer bytes.
-    let mut by_lat: Vec<_> = places.into_iter().map(|place| (place.position.lat(), place)).collect();
+    let mut by_lat: Vec<_> = places.into_iter().map(|entry| (entry.position.lat(), &entry.place)).collect();
     by_lat.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then_with(|| a.1.id.cmp(&b.1.id)));
     Remainder { areas, places: by_lat.into_iter().map(|(_, place)| place).collect(), regions }
 }
@@ -117,8 +118,8 @@ fn ahead<'a>(
     prefetch: Prefetch,
     needed_visits: usize,
     limits: &[Rect],
-    eligible: impl Fn(&Place) -> bool,
-) -> (Vec<&'a Arc<Place>>, Option<f64>) {
+    eligible: impl Fn(&Entry) -> bool,
+) -> (Vec<&'a Entry>, Option<f64>) {
     let count = prefetch.count as usize;
     let most_visits = needed_visits + LEAST_VISITS + count.saturating_mul(VISITS_PER_PLACE);
     let origin = Origin::new(outlook.centre());
@@ -146,12 +147,12 @@ fn ahead<'a>(
     }
     let (mut chosen, mut bytes) = (Vec::new(), 0);
     for (lead, number) in best.into_sorted_vec() {
-        let place = candidates[number];
-        bytes += place.id.len() + place.payload.len();
+        let entry = candidates[number];
+        bytes += entry.place.id.len() + entry.place.payload.len();
         if chosen.len() == count || bytes > prefetch.bytes as usize {
             return (chosen, Some(f64::from_bits(lead)));
         }
-        chosen.push(place);
+        chosen.push(entry);
     }
     (chosen, next_lead)
 }

@@ -11,7 +11,8 @@ use std::hash::{BuildHasher, RandomState};
 use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 use std::time::Duration;
 
-use scopecache::protocol::{Part, Reply, Request};
+use scopecache::geometry::{Origin, Rect};
+use scopecache::protocol::{Ask, Part, Reply, Request, Search};
 use scopecache::{CellId, Place, limits};
 pub use summary::Summary;
 
@@ -19,6 +20,9 @@ use crate::changes::{Changes, History, Item, ReportLog, Reports, Schedule, Updat
 use crate::places::Index;
 use crate::values::{CellScopes, Cells, Zones};
 use crate::{Data, NEAREST_PREFIX, ZONE_KEY};
+
+/// A reply about this many places takes some milliseconds.
+const WIDE_PLACES: usize = 10_000;
 
 /// How a service grants and shapes its replies.
 #[derive(Debug, Clone, PartialEq)]
@@ -157,6 +161,23 @@ impl Service {
         Ok(self.reply(&state, request, parts, now))
     }
 
+    /// Whether a request is about so many places that its reply will take long. Finding out does not.
+    pub(crate) fn is_wide(&self, request: &Request, now: Duration) -> bool {
+        let state = self.state_at(now);
+        let places = |ask: &Ask| {
+            let Ask::Places(ask) = ask else { return None };
+            let index = state.collections.get(&ask.collection)?;
+            let near = |rects: Vec<Rect>| rects.iter().map(|rect| index.count_near(*rect, WIDE_PLACES)).sum();
+            let needed: usize = match ask.search {
+                Search::Nearest { count, .. } => count as usize,
+                Search::Within { at, meters } => near(Origin::new(at).around(meters)),
+                Search::Inside(bounds) => near(bounds.rects()),
+            };
+            Some((needed + ask.prefetch.count as usize).min(index.len()))
+        };
+        request.asks.iter().filter_map(places).sum::<usize>() >= WIDE_PLACES
+    }
+
     /// The data as of `now`, for finding the truth by brute force. It costs nothing unless it is kept across
     /// an update, which then copies it.
     pub fn data(&self, now: Duration) -> Arc<Data> {
@@ -208,4 +229,36 @@ fn numbered<'a>(ids: impl ExactSizeIterator<Item = &'a str>) -> Result<HashMap<S
         }
     }
     Ok(numbers)
+}
+
+#[cfg(test)]
+mod tests {
+    use scopecache::Position;
+    use scopecache::protocol::{PlacesAsk, Prefetch};
+
+    use super::*;
+    use crate::{ALL, Properties, Record};
+
+    #[test]
+    fn a_request_is_wide_by_the_places_that_it_is_about() {
+        let at = Position::new(0.0, 0.0).unwrap();
+        let place =
+            |id: usize| Record::new(id.to_string(), None, at.moved(0.0, id as f64), &Properties::new());
+        let data = Data { places: (0..WIDE_PLACES).map(place).collect(), ..Data::default() };
+        let service = Service::new(data, Settings::default()).unwrap();
+        let is_wide = |search, asks| {
+            let ask = PlacesAsk { collection: ALL.into(), search, held: None, prefetch: Prefetch::default() };
+            service.is_wide(
+                &Request { asks: vec![Ask::Places(ask); asks], ..Request::default() },
+                Duration::ZERO,
+            )
+        };
+        assert!(
+            is_wide(Search::Within { at, meters: 2e4 }, 1) && !is_wide(Search::Within { at, meters: 5e3 }, 1)
+        );
+        assert!(
+            is_wide(Search::Nearest { at, count: 5000 }, 2)
+                && !is_wide(Search::Nearest { at, count: 5000 }, 1)
+        );
+    }
 }
