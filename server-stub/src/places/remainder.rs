@@ -10,9 +10,9 @@ use scopecache::Place;
 use scopecache::geometry::{Footprint, HALF_CIRCUMFERENCE_METERS, Origin, Rect};
 use scopecache::protocol::{Held, Prefetch, Search};
 
-use super::Index;
 use super::outlook::Outlook;
 use super::regions::Cover;
+use super::{Entry, Index};
 
 /// The areas reach this many times the lead of the first place that is not sent.
 const REACH: f64 = 1.6;
@@ -21,6 +21,9 @@ const REACH: f64 = 1.6;
 /// prefetch gives up after this many for each one wanted, plus a floor.
 const VISITS_PER_PLACE: usize = 32;
 const LEAST_VISITS: usize = 2048;
+
+/// A disc touches the square of no place that is this far outside it.
+const MARGIN_METERS: f64 = 5.0;
 
 pub(crate) struct Remainder<'a> {
     pub areas: Vec<Rect>,
@@ -41,11 +44,16 @@ pub(crate) fn remainder<'a>(
         .map(|held| &held.windows[..])
         .filter(|windows| wanted.iter().all(|rect| rect.without_all(windows).is_empty()))
         .unwrap_or(&[Rect::WORLD]);
-    let unheld = |place: &Place| held.is_none_or(|held| !held.contains(place.position));
-    let needed = |place: &Place| footprint.touches(Rect::square(place.position));
+    let unheld = |place: &Entry| held.is_none_or(|held| !held.contains(place.position));
+    let needed = |place: &Entry| footprint.touches(Rect::square(place.position));
 
-    let near = disjoint(&wanted).into_iter().flat_map(|rect| index.inside(rect));
-    let mut places: Vec<_> = near.filter(|place| needed(place)).collect();
+    let mut places: Vec<_> = match footprint {
+        Footprint::Disc { origin, meters } => {
+            let near = index.within(origin.position(), meters + MARGIN_METERS);
+            near.filter(|place| needed(place)).collect()
+        }
+        Footprint::Rects(_) => disjoint(&wanted).into_iter().flat_map(|rect| index.inside(rect)).collect(),
+    };
     let needed_count = places.len();
     places.retain(|place| unheld(place));
 
@@ -54,26 +62,41 @@ pub(crate) fn remainder<'a>(
         Footprint::Rects(_) => 0.0,
     };
     let outlook = Outlook::new(search.centre(), radius_meters, prefetch.heading_degrees);
-    let in_limits = |place: &Place| limits.iter().any(|rect| rect.covers(Rect::square(place.position)));
+    let in_limits = |place: &Entry| limits.iter().any(|rect| rect.covers(Rect::square(place.position)));
     let (extra, next_lead) = ahead(index, &outlook, prefetch, needed_count, limits, |place| {
         in_limits(place) && unheld(place) && !needed(place)
     });
     let reach = next_lead.map(|lead| lead * REACH);
     wanted.extend(extra.iter().map(|place| Rect::square(place.position)));
     wanted.extend(reach.map_or(vec![Rect::WORLD], |lead| outlook.reach(lead)));
+    let prefetched: HashSet<_> = extra.iter().map(|place| std::ptr::from_ref(*place)).collect();
     places.extend(extra);
 
     let limited = |rect: Rect| limits.iter().filter_map(move |limit| limit.intersection(rect));
     let areas = disjoint(&enclose(&wanted).into_iter().flat_map(limited).collect::<Vec<_>>());
-    let sent: HashSet<_> = places.iter().map(|place| Arc::as_ptr(place)).collect();
-    let present = areas.iter().flat_map(|area| index.inside(*area));
-    let unsent = present.filter(|place| !sent.contains(&Arc::as_ptr(place)) && unheld(place));
-    let regions = Cover { footprint: &footprint, outlook: &outlook, reach: reach.unwrap_or(f64::INFINITY) }
-        .regions(unsent.map(|place| place.position));
+    let cover = Cover { footprint: &footprint, outlook: &outlook, reach: reach.unwrap_or(f64::INFINITY) };
+    // A search from afar has whole cities in its areas, which must not be walked through either.
+    let (mut clusters, mut unsent) = (Vec::new(), Vec::new());
+    for area in &areas {
+        unsent.extend(index.inside_less_clusters(*area, |cluster| {
+            let taken = held.is_none_or(|held| holds_none_of(held, cluster.rect)) && cover.takes(cluster);
+            clusters.extend(taken.then_some(cluster));
+            taken
+        }));
+    }
+    unsent
+        .retain(|place| !needed(place) && unheld(place) && !prefetched.contains(&std::ptr::from_ref(*place)));
+    let regions = cover.regions(unsent.iter().map(|place| place.position), clusters);
     // Neighbours in the list pack into fewer bytes.
-    places
-        .sort_unstable_by(|a, b| a.position.lat().total_cmp(&b.position.lat()).then_with(|| a.id.cmp(&b.id)));
-    Remainder { areas, places, regions }
+    let mut by_lat: Vec<_> = places.into_iter().map(|entry| (entry.position.lat(), &entry.place)).collect();
+    by_lat.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then_with(|| a.1.id.cmp(&b.1.id)));
+    Remainder { areas, places: by_lat.into_iter().map(|(_, place)| place).collect(), regions }
+}
+
+/// Whether one of the client's rectangles is enough to show that.
+fn holds_none_of(held: &Held, rect: Rect) -> bool {
+    !held.windows.iter().any(|window| window.intersects(rect))
+        || held.missing.iter().any(|missing| missing.covers(rect))
 }
 
 fn footprint(index: &Index, search: &Search) -> Footprint {
@@ -95,8 +118,8 @@ fn ahead<'a>(
     prefetch: Prefetch,
     needed_visits: usize,
     limits: &[Rect],
-    eligible: impl Fn(&Place) -> bool,
-) -> (Vec<&'a Arc<Place>>, Option<f64>) {
+    eligible: impl Fn(&Entry) -> bool,
+) -> (Vec<&'a Entry>, Option<f64>) {
     let count = prefetch.count as usize;
     let most_visits = needed_visits + LEAST_VISITS + count.saturating_mul(VISITS_PER_PLACE);
     let origin = Origin::new(outlook.centre());
@@ -124,12 +147,12 @@ fn ahead<'a>(
     }
     let (mut chosen, mut bytes) = (Vec::new(), 0);
     for (lead, number) in best.into_sorted_vec() {
-        let place = candidates[number];
-        bytes += place.id.len() + place.payload.len();
+        let entry = candidates[number];
+        bytes += entry.place.id.len() + entry.place.payload.len();
         if chosen.len() == count || bytes > prefetch.bytes as usize {
             return (chosen, Some(f64::from_bits(lead)));
         }
-        chosen.push(place);
+        chosen.push(entry);
     }
     (chosen, next_lead)
 }

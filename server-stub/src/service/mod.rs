@@ -11,7 +11,8 @@ use std::hash::{BuildHasher, RandomState};
 use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 use std::time::Duration;
 
-use scopecache::protocol::{Part, Reply, Request};
+use scopecache::geometry::{Origin, Rect};
+use scopecache::protocol::{Ask, Part, Reply, Request, Search};
 use scopecache::{CellId, Place, limits};
 pub use summary::Summary;
 
@@ -19,6 +20,9 @@ use crate::changes::{Changes, History, Item, ReportLog, Reports, Schedule, Updat
 use crate::places::Index;
 use crate::values::{CellScopes, Cells, Zones};
 use crate::{Data, NEAREST_PREFIX, ZONE_KEY};
+
+/// A reply about this many places takes some milliseconds.
+const WIDE_PLACES: usize = 10_000;
 
 /// How a service grants and shapes its replies.
 #[derive(Debug, Clone, PartialEq)]
@@ -65,9 +69,13 @@ pub enum DataError {
     NoCell(String, CellId),
 }
 
-/// A reply would be over [`limits::MESSAGE_BYTES`].
+/// A reply would be over [`limits::MESSAGE_BYTES`] or [`limits::ENTRIES`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
-#[error("the reply would be over the limit of {} bytes: search a smaller area", limits::MESSAGE_BYTES)]
+#[error(
+    "the reply would be over the limit of {} bytes or {} entries: search a smaller area",
+    limits::MESSAGE_BYTES,
+    limits::ENTRIES
+)]
 pub struct ReplyTooLarge;
 
 /// Answers requests about one data set. It keeps no state for a client, and threads can share it.
@@ -140,16 +148,34 @@ impl Service {
 
     /// [`handle`](Self::handle) for a client that is not trusted: it stops once the parts are over the limit.
     pub fn handle_within_limit(&self, request: &Request, now: Duration) -> Result<Reply, ReplyTooLarge> {
-        let (state, mut parts, mut bytes) = (self.state_at(now), Vec::new(), 0);
+        let (state, mut parts, mut bytes, mut entries) = (self.state_at(now), Vec::new(), 0, 0);
         for ask in &request.asks {
             let part = self.answer(&state, request, ask, now);
             bytes += answer::least_bytes(&part);
-            if bytes > limits::MESSAGE_BYTES {
+            entries += part.entries();
+            if bytes > limits::MESSAGE_BYTES || entries > limits::ENTRIES {
                 return Err(ReplyTooLarge);
             }
             parts.push(part);
         }
         Ok(self.reply(&state, request, parts, now))
+    }
+
+    /// Whether a request is about so many places that its reply will take long. Finding out does not.
+    pub(crate) fn is_wide(&self, request: &Request, now: Duration) -> bool {
+        let state = self.state_at(now);
+        let places = |ask: &Ask| {
+            let Ask::Places(ask) = ask else { return None };
+            let index = state.collections.get(&ask.collection)?;
+            let near = |rects: Vec<Rect>| rects.iter().map(|rect| index.count_near(*rect, WIDE_PLACES)).sum();
+            let needed: usize = match ask.search {
+                Search::Nearest { count, .. } => count as usize,
+                Search::Within { at, meters } => near(Origin::new(at).around(meters)),
+                Search::Inside(bounds) => near(bounds.rects()),
+            };
+            Some((needed + ask.prefetch.count as usize).min(index.len()))
+        };
+        request.asks.iter().filter_map(places).sum::<usize>() >= WIDE_PLACES
     }
 
     /// The data as of `now`, for finding the truth by brute force. It costs nothing unless it is kept across
@@ -203,4 +229,36 @@ fn numbered<'a>(ids: impl ExactSizeIterator<Item = &'a str>) -> Result<HashMap<S
         }
     }
     Ok(numbers)
+}
+
+#[cfg(test)]
+mod tests {
+    use scopecache::Position;
+    use scopecache::protocol::{PlacesAsk, Prefetch};
+
+    use super::*;
+    use crate::{ALL, Properties, Record};
+
+    #[test]
+    fn a_request_is_wide_by_the_places_that_it_is_about() {
+        let at = Position::new(0.0, 0.0).unwrap();
+        let place =
+            |id: usize| Record::new(id.to_string(), None, at.moved(0.0, id as f64), &Properties::new());
+        let data = Data { places: (0..WIDE_PLACES).map(place).collect(), ..Data::default() };
+        let service = Service::new(data, Settings::default()).unwrap();
+        let is_wide = |search, asks| {
+            let ask = PlacesAsk { collection: ALL.into(), search, held: None, prefetch: Prefetch::default() };
+            service.is_wide(
+                &Request { asks: vec![Ask::Places(ask); asks], ..Request::default() },
+                Duration::ZERO,
+            )
+        };
+        assert!(
+            is_wide(Search::Within { at, meters: 2e4 }, 1) && !is_wide(Search::Within { at, meters: 5e3 }, 1)
+        );
+        assert!(
+            is_wide(Search::Nearest { at, count: 5000 }, 2)
+                && !is_wide(Search::Nearest { at, count: 5000 }, 1)
+        );
+    }
 }
