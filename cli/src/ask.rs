@@ -51,14 +51,14 @@ impl Ask {
 /// The box of [`Wanted::Around`]. It stops at the poles and may cross 180°.
 pub fn box_around(centre: Position, meters: f64) -> Bounds {
     let tall = meters / METERS_PER_DEGREE;
-    let wide = tall / centre.lat().to_radians().cos();
+    let wide = tall / centre.latitude().to_radians().cos();
     let corner = |side: f64| {
         let lon = if wide < 180.0 {
-            (centre.lon() + side * wide + 180.0).rem_euclid(360.0) - 180.0
+            (centre.longitude() + side * wide + 180.0).rem_euclid(360.0) - 180.0
         } else {
             side * 180.0
         };
-        Position::new((centre.lat() + side * tall).clamp(-90.0, 90.0), lon)
+        Position::new((centre.latitude() + side * tall).clamp(-90.0, 90.0), lon)
             .expect("both are brought into range")
     };
     Bounds::new(corner(-1.0), corner(1.0)).expect("a checked distance is not negative")

@@ -110,7 +110,7 @@ pub fn value(data: &Data, key: &str, position: Option<Position>, cell: Option<Ce
         let properties: Value =
             serde_json::from_slice(payload).unwrap_or_else(|_| String::from_utf8_lossy(payload).into());
         Some(
-            json!({ "id": id, "lat": position.lat(), "lon": position.lon(), "properties": properties })
+            json!({ "id": id, "lat": position.latitude(), "lon": position.longitude(), "properties": properties })
                 .to_string()
                 .into(),
         )
@@ -122,19 +122,20 @@ pub fn value(data: &Data, key: &str, position: Option<Position>, cell: Option<Ce
 /// The great-circle distance.
 pub fn haversine_meters(from: Position, to: Position) -> f64 {
     let haversine = |degrees: f64| (degrees.to_radians() / 2.0).sin().powi(2);
-    let squeeze = from.lat().to_radians().cos() * to.lat().to_radians().cos();
-    let share = haversine(to.lat() - from.lat()) + squeeze * haversine(to.lon() - from.lon());
+    let squeeze = from.latitude().to_radians().cos() * to.latitude().to_radians().cos();
+    let share =
+        haversine(to.latitude() - from.latitude()) + squeeze * haversine(to.longitude() - from.longitude());
     2.0 * EARTH_RADIUS_METERS * share.sqrt().min(1.0).asin()
 }
 
 fn in_box(bounds: Bounds, at: Position) -> bool {
     let (low, high) = (bounds.south_west(), bounds.north_east());
-    let spans = |west: f64, east: f64| (west..=east).contains(&at.lon());
-    (low.lat()..=high.lat()).contains(&at.lat())
-        && if low.lon() <= high.lon() {
-            spans(low.lon(), high.lon())
+    let spans = |west: f64, east: f64| (west..=east).contains(&at.longitude());
+    (low.latitude()..=high.latitude()).contains(&at.latitude())
+        && if low.longitude() <= high.longitude() {
+            spans(low.longitude(), high.longitude())
         } else {
-            spans(low.lon(), 180.0) || spans(-180.0, high.lon())
+            spans(low.longitude(), 180.0) || spans(-180.0, high.longitude())
         }
 }
 
@@ -148,18 +149,18 @@ fn in_zone(zone: &Zone, at: Position) -> bool {
 
 /// Counts the edges that a ray to the east crosses. `None` on an edge.
 fn in_ring(ring: &[Position], at: Position) -> Option<bool> {
-    let coord = |position: Position| Coord { x: position.lon(), y: position.lat() };
+    let coord = |position: Position| Coord { x: position.longitude(), y: position.latitude() };
     let (mut inside, Some(mut from)) = (false, ring.last().copied()) else { return Some(false) };
     for &to in ring {
         let between =
             |of: fn(Position) -> f64| of(from).min(of(to)) <= of(at) && of(at) <= of(from).max(of(to));
-        if between(Position::lat) {
+        if between(Position::latitude) {
             let turn = orient2d(coord(from), coord(to), coord(at)).partial_cmp(&0.0);
-            if turn == Some(Ordering::Equal) && between(Position::lon) {
+            if turn == Some(Ordering::Equal) && between(Position::longitude) {
                 return None;
             }
-            let straddles = (from.lat() > at.lat()) != (to.lat() > at.lat());
-            inside ^= straddles && turn == to.lat().partial_cmp(&from.lat());
+            let straddles = (from.latitude() > at.latitude()) != (to.latitude() > at.latitude());
+            inside ^= straddles && turn == to.latitude().partial_cmp(&from.latitude());
         }
         from = to;
     }

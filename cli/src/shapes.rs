@@ -13,7 +13,7 @@ pub const WORLD_EDGES: [f64; 4] = [-180.0, -90.0, 180.0, 90.0];
 /// West, south, east and north.
 pub fn edges(bounds: Bounds) -> [f64; 4] {
     let (low, high) = (bounds.south_west(), bounds.north_east());
-    [low.lon(), low.lat(), high.lon(), high.lat()]
+    [low.longitude(), low.latitude(), high.longitude(), high.latitude()]
 }
 
 pub fn box_ring([west, south, east, north]: [f64; 4]) -> Ring {
@@ -26,8 +26,9 @@ pub fn scope_parts(scope: &Scope) -> Option<Vec<Vec<Ring>>> {
         Scope::Everywhere => vec![vec![box_ring(WORLD_EDGES)]],
         Scope::Circle(circle) => vec![vec![circle_ring(*circle)]],
         Scope::Polygon(polygon) => {
-            let ring =
-                |ring: &Vec<scopecache::Position>| ring.iter().map(|at| [at.lon(), at.lat()]).collect();
+            let ring = |ring: &Vec<scopecache::Position>| {
+                ring.iter().map(|at| [at.longitude(), at.latitude()]).collect()
+            };
             polygon.parts().iter().map(|part| part.iter().map(ring).collect()).collect()
         }
         _ => return None,
@@ -46,15 +47,15 @@ pub fn scope_parts(scope: &Scope) -> Option<Vec<Vec<Ring>>> {
 /// Longitudes run on past 180° rather than jumping, and a circle round a pole is closed over it.
 fn circle_ring(circle: Circle) -> Ring {
     let (centre, meters) = (circle.centre(), circle.radius_meters().min(HALF_CIRCUMFERENCE_METERS));
-    let mut lon = centre.lon();
+    let mut lon = centre.longitude();
     let vertex = |step: u32| {
         let at = centre.moved(360.0 * f64::from(step % CIRCLE_VERTICES) / f64::from(CIRCLE_VERTICES), meters);
-        lon = at.lon() + 360.0 * ((lon - at.lon()) / 360.0).round();
-        [lon, at.lat()]
+        lon = at.longitude() + 360.0 * ((lon - at.longitude()) / 360.0).round();
+        [lon, at.latitude()]
     };
     let mut ring: Ring = (0..=CIRCLE_VERTICES).map(vertex).collect();
     if lon != ring[0][0] {
-        let pole = 90f64.copysign(centre.lat());
+        let pole = 90f64.copysign(centre.latitude());
         ring.extend([[lon, pole], [ring[0][0], pole], ring[0]]);
     }
     ring

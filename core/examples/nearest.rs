@@ -6,7 +6,7 @@ use std::error::Error;
 use std::time::{Instant, SystemTime};
 
 use scopecache::{
-    Cache, Fix, HttpRequest, Now, Options, Outcome, Position, Query, ReadMode, Request, limits,
+    Fix, HttpRequest, LocationCache, Now, Options, Outcome, Position, Query, ReadMode, Request, limits,
 };
 
 fn main() -> Result<(), Box<dyn Error>> {
@@ -23,12 +23,12 @@ fn main() -> Result<(), Box<dyn Error>> {
         None => Outcome::Failed("this app has no API of its own".into()),
     };
 
-    // `Cache::open` takes a file instead.
-    let mut cache = Cache::in_memory(Options::with_server(url), now())?;
+    // `LocationCache::open` takes a file instead.
+    let mut cache = LocationCache::in_memory(Options::with_server(url), now())?;
     let here = Position::new(45.0, -30.0)?;
     for position in [here, here.moved(90.0, 5.0)] {
         cache.update(Fix::at(position), now())?;
-        let cafes = cache.answer(&[Query::nearest("cafe", 3)?], ReadMode::default(), now, fetch)?.remove(0);
+        let cafes = cache.ask(&[Query::nearest("cafe", 3)?], ReadMode::default(), now, fetch)?.remove(0);
         let ids: Vec<_> = cafes.places().iter().map(|found| &found.place.id).collect();
         println!("{:?} from {:?}: {ids:?}", cafes.status, cafes.source);
     }

@@ -6,17 +6,17 @@
 //! It opens no socket and reads no clock. A miss gives a [`Request`] for your own client to send.
 //!
 //! ```
-//! use scopecache::{Cache, Circle, Fix, Now, Options, Outcome, Position, Query, ReadMode, Scope, Status};
+//! use scopecache::{LocationCache, Circle, Fix, Now, Options, Outcome, Position, Query, ReadMode, Scope, Status};
 //!
 //! let now = || Now::virtual_ms(0);
-//! let mut cache = Cache::in_memory(Options::with_server("http://127.0.0.1:8080"), now())?;
+//! let mut cache = LocationCache::in_memory(Options::with_server("http://127.0.0.1:8080"), now())?;
 //! let here = Position::new(60.1699, 24.9384)?;
 //! cache.update(Fix::at(here), now())?;
 //! cache.put("parking", Some(b"2 h"), Scope::Circle(Circle::new(here, 300.0)?), None, now())?;
 //!
 //! let queries = [Query::value("parking")?, Query::nearest("cafe", 5)?];
 //! let send = |_request: &_| Outcome::Failed("this example has no HTTP client".into());
-//! let answers = cache.answer(&queries, ReadMode::CacheThenNetwork, now, send)?;
+//! let answers = cache.ask(&queries, ReadMode::CacheThenNetwork, now, send)?;
 //!
 //! assert_eq!((answers[0].status, answers[0].value()), (Status::Complete, Some(&b"2 h"[..])));
 //! assert_eq!(answers[1].status, Status::Unknown);
@@ -54,7 +54,7 @@ pub use api::{
 };
 #[cfg(feature = "unstable-lab")]
 pub use cache::lab;
-pub use cache::{Cache, Inspection, inspect};
+pub use cache::{Inspection, LocationCache, inspect};
 pub use error::{Error, PolygonFault, Result};
 pub use eviction::{Allocation, Policy};
 pub use geometry::{Bounds, Polygon, Position};

@@ -6,7 +6,7 @@
 use anyhow::{Context, Result};
 use scopecache::lab::{self, Costs, Hooks};
 use scopecache::protocol::{Ask, Change, Part, Reply, Report, Request, Subject};
-use scopecache::{Cache, Now, Options, Outcome, Policy, PrefetchLevel};
+use scopecache::{LocationCache, Now, Options, Outcome, Policy, PrefetchLevel};
 
 /// Nothing is ever sent to it.
 pub const SERVER_URL: &str = "http://lab.invalid";
@@ -16,7 +16,7 @@ pub const SERVER_URL: &str = "http://lab.invalid";
 pub const UNTIL_REPORTED_MS: u64 = 1 << 50;
 
 pub struct Receiver {
-    pub cache: Cache,
+    pub cache: LocationCache,
     /// The number of the last report heard.
     pub heard: u64,
 }
@@ -52,7 +52,7 @@ impl Receiver {
         &mut self,
         request: &scopecache::Request,
         now: Now,
-        mut serve: impl FnMut(&mut Cache, &Ask) -> Result<Part>,
+        mut serve: impl FnMut(&mut LocationCache, &Ask) -> Result<Part>,
     ) -> Result<()> {
         let asks = decoded(request)?.asks;
         let parts = asks.iter().map(|ask| serve(&mut self.cache, ask)).collect::<Result<_>>()?;

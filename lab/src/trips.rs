@@ -103,9 +103,7 @@ impl Trips {
                 cache.update(Fix::at(position), Now::virtual_ms(ms))?;
                 let queries: Vec<_> = searches.into_iter().map(query).collect::<Result<_, _>>()?;
                 let send = |request: &scopecache::Request| serve(&self.service, request);
-                for answer in
-                    cache.answer(&queries, ReadMode::CacheThenNetwork, || Now::virtual_ms(ms), send)?
-                {
+                for answer in cache.ask(&queries, ReadMode::CacheThenNetwork, || Now::virtual_ms(ms), send)? {
                     ensure!(
                         answer.status == Status::Complete,
                         "a query went unanswered: {:?}",

@@ -112,7 +112,7 @@ impl Data {
             hash.update(&(bytes.len() as u64).to_le_bytes());
             hash.update(bytes);
         };
-        let coordinates = |at: &Position| [at.lat().to_le_bytes(), at.lon().to_le_bytes()];
+        let coordinates = |at: &Position| [at.latitude().to_le_bytes(), at.longitude().to_le_bytes()];
         for Record { category, place } in &self.places {
             add(place.id.as_bytes());
             add(category.as_deref().unwrap_or(ALL).as_bytes());
@@ -143,6 +143,6 @@ impl Data {
 pub(crate) fn nearest_payload(place: &Place) -> Arc<[u8]> {
     let properties = serde_json::from_slice(&place.payload)
         .unwrap_or_else(|_| Value::from(String::from_utf8_lossy(&place.payload)));
-    let (lat, lon) = (place.position.lat(), place.position.lon());
+    let (lat, lon) = (place.position.latitude(), place.position.longitude());
     json!({ "id": place.id, "lat": lat, "lon": lon, "properties": properties }).to_string().as_bytes().into()
 }

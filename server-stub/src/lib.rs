@@ -3,6 +3,8 @@
 //! A [`Service`] answers requests about some [`Data`] with no socket and no clock, and a [`Server`] puts it
 //! behind HTTP. The data comes from memory, from files through [`read`], or from the [`sample`] town.
 //!
+//! The server's flags and routes are stable. This library is not.
+//!
 //! ```
 //! use std::time::Duration;
 //!

@@ -4,7 +4,7 @@ use geo::Coord;
 use scopecache::Position;
 
 pub(crate) fn coord(position: Position) -> Coord {
-    Coord { x: position.lon(), y: position.lat() }
+    Coord { x: position.longitude(), y: position.latitude() }
 }
 
 /// For a finite longitude and latitude that rounding may have pushed just out of range.
@@ -15,7 +15,7 @@ pub(crate) fn position(coord: Coord) -> Position {
 
 /// To six decimals, about a decimetre, which packs into fewer bytes on the wire.
 pub(crate) fn rounded(at: Position) -> Position {
-    position(Coord { x: (at.lon() * 1e6).round() / 1e6, y: (at.lat() * 1e6).round() / 1e6 })
+    position(Coord { x: (at.longitude() * 1e6).round() / 1e6, y: (at.latitude() * 1e6).round() / 1e6 })
 }
 
 /// The part of an open ring where `normal · point ≤ limit`, by Sutherland and Hodgman's method. Unlike a

@@ -4,7 +4,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use scopecache::{Answer, Cache, HttpRequest, Now, Options, Outcome, ReadMode, Request, Status, protocol};
+use scopecache::{
+    Answer, HttpRequest, LocationCache, Now, Options, Outcome, ReadMode, Request, Status, protocol,
+};
 use scopecache_server::{Data, Service, Settings};
 use tempfile::TempDir;
 
@@ -55,7 +57,7 @@ pub fn bound(budget_bytes: u64) -> u64 {
 /// A cache, its file, its server and the time.
 pub struct Rig {
     /// The cache.
-    pub cache: Cache,
+    pub cache: LocationCache,
     /// Its file.
     pub path: PathBuf,
     /// Its server.
@@ -80,7 +82,7 @@ impl Rig {
     pub fn with_data(data: Data, world: World, settings: Settings, options: Options) -> Self {
         let folder = TempDir::new().expect("a temporary folder");
         let path = folder.path().join("cache.db");
-        let cache = Cache::open(&path, options.clone(), Now::virtual_ms(0)).expect("valid options");
+        let cache = LocationCache::open(&path, options.clone(), Now::virtual_ms(0)).expect("valid options");
         let service = Service::new(data, settings).expect("valid data");
         Self { cache, path, service, world, ms: 0, options, _folder: folder }
     }
@@ -97,9 +99,9 @@ impl Rig {
 
     /// Closes the cache, lets `meddle` at the file, and opens it again at `now`.
     pub fn reopen_at(&mut self, now: Now, meddle: impl FnOnce(&Path)) {
-        self.cache = Cache::in_memory(self.options.clone(), now).expect("valid options");
+        self.cache = LocationCache::in_memory(self.options.clone(), now).expect("valid options");
         meddle(&self.path);
-        self.cache = Cache::open(&self.path, self.options.clone(), now).expect("valid options");
+        self.cache = LocationCache::open(&self.path, self.options.clone(), now).expect("valid options");
     }
 
     /// Closes the cache and opens it again.
@@ -116,7 +118,7 @@ impl Rig {
     pub fn ask(&mut self, probe: &Probe, mode: ReadMode) -> Answer {
         let (now, service) = (self.now(), &self.service);
         let send = |request: &Request| ok(serve(service, request, now.uptime_ms));
-        self.cache.answer(&[probe.query()], mode, || now, send).expect("a valid query").remove(0)
+        self.cache.ask(&[probe.query()], mode, || now, send).expect("a valid query").remove(0)
     }
 
     /// The answer from the cache or the network, which must be complete and right.

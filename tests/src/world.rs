@@ -99,8 +99,9 @@ impl World {
     /// A position in the disc. Some are round numbers, which lie on the edges of grid squares.
     pub fn position(&mut self) -> Position {
         let exact = self.centre.moved(self.rng.f64() * 360.0, self.rng.f64().sqrt() * self.meters);
-        let round =
-            |scale: f64| at((exact.lat() * scale).round() / scale, (exact.lon() * scale).round() / scale);
+        let round = |scale: f64| {
+            at((exact.latitude() * scale).round() / scale, (exact.longitude() * scale).round() / scale)
+        };
         match self.rng.u8(..50) {
             0 if self.piles_up => self.centre,
             1..10 => round(1e4),
@@ -130,13 +131,15 @@ impl World {
     fn zone(&mut self, id: usize) -> Zone {
         let centre = self.position();
         let height = (self.meters / 111_000.0).min(30.0) * (0.2 + 0.5 * self.rng.f64());
-        let width = (height / centre.lat().to_radians().cos()).min(100.0);
+        let width = (height / centre.latitude().to_radians().cos()).min(100.0);
         let mut ring = |scale: f64, vertices: usize| {
             let vertex = |index: usize| {
                 let angle = index as f64 / vertices as f64 * std::f64::consts::TAU;
                 let reach = scale * (0.7 + 0.2 * (angle * 3.0).sin() + 0.1 * self.rng.f64());
-                let (lat, lon) =
-                    (centre.lat() + height * reach * angle.sin(), centre.lon() + width * reach * angle.cos());
+                let (lat, lon) = (
+                    centre.latitude() + height * reach * angle.sin(),
+                    centre.longitude() + width * reach * angle.cos(),
+                );
                 at(lat.clamp(-90.0, 90.0), lon.clamp(-180.0, 180.0))
             };
             (0..vertices).map(vertex).collect::<Vec<_>>()
@@ -202,9 +205,10 @@ impl World {
             ),
             7..9 => {
                 let other = position.moved(self.rng.f64() * 90.0, reach);
-                let (south, north) = (position.lat().min(other.lat()), position.lat().max(other.lat()));
-                let bounds =
-                    Bounds::new(at(south, position.lon()), at(north, other.lon())).expect("in order");
+                let (south, north) =
+                    (position.latitude().min(other.latitude()), position.latitude().max(other.latitude()));
+                let bounds = Bounds::new(at(south, position.longitude()), at(north, other.longitude()))
+                    .expect("in order");
                 Probe::Places(collection, Search::Inside(bounds))
             }
             9..12 => Probe::Value("zone", Some(position), self.rng.bool().then_some(cell)),

@@ -4,7 +4,7 @@ use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use scopecache::Cache;
+use scopecache::LocationCache;
 use tracing::Dispatch;
 use tracing::dispatcher::with_default;
 
@@ -26,7 +26,7 @@ pub struct FfiCache {
 
 struct Open {
     /// `None` before the first call and after a panic.
-    core: Option<Cache>,
+    core: Option<LocationCache>,
     session: Session,
     listener: Arc<dyn FfiListener>,
     logs: Dispatch,

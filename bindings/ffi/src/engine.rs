@@ -7,7 +7,7 @@
 use std::collections::HashMap;
 
 use scopecache::{
-    Cache, Error, Fix, Now, Options, Outcome, PackStep, Query, ReadMode, RequestId, Step, Ticket,
+    Error, Fix, LocationCache, Now, Options, Outcome, PackStep, Query, ReadMode, RequestId, Step, Ticket,
 };
 
 use crate::error::{FfiError, Result, signed};
@@ -33,7 +33,7 @@ pub(crate) struct Session {
 
 /// One call's view of a cache.
 pub(crate) struct Engine<'a> {
-    pub core: &'a mut Cache,
+    pub core: &'a mut LocationCache,
     pub session: &'a mut Session,
     pub now: Now,
 }
@@ -45,10 +45,10 @@ impl Session {
     }
 
     /// Opens a core in the state that the app last set.
-    pub fn open(&self, now: Now) -> Result<Cache> {
+    pub fn open(&self, now: Now) -> Result<LocationCache> {
         let mut core = match &self.path {
-            Some(path) => Cache::open(path, self.options.clone(), now),
-            None => Cache::in_memory(self.options.clone(), now),
+            Some(path) => LocationCache::open(path, self.options.clone(), now),
+            None => LocationCache::in_memory(self.options.clone(), now),
         }?;
         if !self.online {
             core.set_online(false);
@@ -73,14 +73,14 @@ impl Session {
 
 impl Engine<'_> {
     pub fn ask(&mut self, queries: &[Query], mode: ReadMode) -> Result<FfiStep> {
-        let step = self.core.ask(queries, mode, self.now)?;
+        let step = self.core.start(queries, mode, self.now)?;
         Ok(self.hand_out(step, None))
     }
 
     pub fn poll(&mut self, id: u64) -> Result<FfiStep> {
         let watch = self.session.watches.get(id).ok_or_else(|| FfiError::Internal("no such watch".into()))?;
         watch.begin();
-        match self.core.ask(&watch.queries, watch.mode, self.now) {
+        match self.core.start(&watch.queries, watch.mode, self.now) {
             Err(Error::NoLocation) => {
                 watch.wait_for_fix(self.core.revision());
                 Ok(FfiStep::Done { answers: Vec::new() })

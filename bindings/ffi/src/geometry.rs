@@ -59,7 +59,7 @@ impl FfiPosition {
 
 impl From<Position> for FfiPosition {
     fn from(position: Position) -> Self {
-        Self { latitude: position.lat(), longitude: position.lon() }
+        Self { latitude: position.latitude(), longitude: position.longitude() }
     }
 }
 

@@ -15,8 +15,8 @@ fn seconds(expires_in: Option<Duration>) -> Option<f64> {
 fn place_json(CachedPlace { place, expires_in, .. }: &CachedPlace) -> Value {
     json!({
         "id": place.id,
-        "lat": place.position.lat(),
-        "lon": place.position.lon(),
+        "lat": place.position.latitude(),
+        "lon": place.position.longitude(),
         "payload": payload_json(&place.payload),
         "expires_in_seconds": seconds(*expires_in),
     })
@@ -84,7 +84,7 @@ pub fn geojson(contents: &Contents) -> Value {
         }));
         features.extend(collection.places.iter().map(|cached| {
             let at = cached.place.position;
-            let point = json!({ "type": "Point", "coordinates": [at.lon(), at.lat()] });
+            let point = json!({ "type": "Point", "coordinates": [at.longitude(), at.latitude()] });
             feature("place", point, merged(place_json(cached), owner.clone()))
         }));
     }

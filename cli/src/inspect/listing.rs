@@ -66,7 +66,7 @@ fn pack_row(pack: &Pack) -> [String; 4] {
 }
 
 fn place_row(CachedPlace { place, expires_in, .. }: &CachedPlace) -> [String; 4] {
-    let position = format!("{:.6}, {:.6}", place.position.lat(), place.position.lon());
+    let position = format!("{:.6}, {:.6}", place.position.latitude(), place.position.longitude());
     [printable(&place.id), position, expiry(*expires_in), excerpt(&place.payload)]
 }
 

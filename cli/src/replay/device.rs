@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use scopecache::{Answer, Area, Cache, Now, Options, Pack, PackStep, Query, ReadMode, Status};
+use scopecache::{Answer, Area, LocationCache, Now, Options, Pack, PackStep, Query, ReadMode, Status};
 use scopecache_cli::ask::{Ask, Wanted};
 use scopecache_cli::track::TrackFix;
 
@@ -17,7 +17,7 @@ const AWAKE_MS: u64 = 15 * 60 * 1000;
 const PACK_NAME: &str = "track";
 
 pub struct Device {
-    pub cache: Cache,
+    pub cache: LocationCache,
     files: Vec<PathBuf>,
     file_bytes_peak: u64,
     watches: bool,
@@ -28,7 +28,7 @@ pub struct Device {
 
 impl Device {
     pub fn open(path: &Path, options: Options, watches: bool, now_ms: u64) -> scopecache::Result<Self> {
-        let cache = Cache::open(path, options, Now::virtual_ms(now_ms))?;
+        let cache = LocationCache::open(path, options, Now::virtual_ms(now_ms))?;
         let beside = |suffix: &str| {
             let mut name = path.as_os_str().to_owned();
             name.push(suffix);
@@ -89,7 +89,7 @@ impl Device {
         self.cache.update(fix.fix(), now)?;
         let queries: Vec<Option<Query>> = asks.iter().map(|ask| ask.query(fix.position)).collect();
         let batch: Vec<Query> = queries.iter().flatten().cloned().collect();
-        let answers = self.cache.answer(
+        let answers = self.cache.ask(
             &batch,
             ReadMode::CacheThenNetwork,
             || now,

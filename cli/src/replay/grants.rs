@@ -151,7 +151,7 @@ impl ValueGrant {
 mod tests {
     use std::time::Duration;
 
-    use scopecache::{Cache, Now, Options, Outcome, ReadMode};
+    use scopecache::{LocationCache, Now, Options, Outcome, ReadMode};
     use scopecache_server::{Properties, Record, Service, Settings};
 
     use super::*;
@@ -173,9 +173,9 @@ mod tests {
         let (service, mut grants) = (Service::new(served.clone(), settings).unwrap(), Grants::default());
         let (ask, position): (Ask, _) = (ask.parse().unwrap(), Position::new(0.0, 0.0).unwrap());
         let mut cache =
-            Cache::in_memory(Options::with_server("http://127.0.0.1"), Now::virtual_ms(0)).unwrap();
+            LocationCache::in_memory(Options::with_server("http://127.0.0.1"), Now::virtual_ms(0)).unwrap();
         let query = ask.query(Some(position)).unwrap().at(position);
-        let answers = cache.answer(
+        let answers = cache.ask(
             &[query],
             ReadMode::default(),
             || Now::virtual_ms(0),

@@ -25,8 +25,8 @@ impl<'a> Line<'a> {
         let places = answer.places().iter().map(|found| found.place.id.clone());
         Self {
             fix: number,
-            lat: fix.position.map(Position::lat),
-            lon: fix.position.map(Position::lon),
+            lat: fix.position.map(Position::latitude),
+            lon: fix.position.map(Position::longitude),
             cell: fix.cell.map(|cell| cell.0),
             ask: &ask.text,
             status: status_word(answer.status),

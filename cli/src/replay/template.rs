@@ -32,7 +32,7 @@ impl Template {
     }
 
     pub fn answer(&self, fetch: &Fetch, client: &mut Client) -> Outcome {
-        let at = |at: Position| vec![("{lat}", at.lat()), ("{lon}", at.lon())];
+        let at = |at: Position| vec![("{lat}", at.latitude()), ("{lon}", at.longitude())];
         let (name, numbers, etag, position) = match fetch {
             Fetch::Places(request) => {
                 let numbers = match request.search {
@@ -43,10 +43,10 @@ impl Template {
                     Search::Inside(bounds) => {
                         let (low, high) = (bounds.south_west(), bounds.north_east());
                         vec![
-                            ("{west}", low.lon()),
-                            ("{south}", low.lat()),
-                            ("{east}", high.lon()),
-                            ("{north}", high.lat()),
+                            ("{west}", low.longitude()),
+                            ("{south}", low.latitude()),
+                            ("{east}", high.longitude()),
+                            ("{north}", high.latitude()),
                         ]
                     }
                 };

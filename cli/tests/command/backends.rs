@@ -37,7 +37,7 @@ fn an_apps_api_is_reached_through_a_url_with_placeholders() {
             }
         };
         let found = data.scan(&path[1..], &search).into_iter().take(15);
-        let features = found.map(|place| json!({ "id": place.id, "geometry": { "coordinates": [place.position.lon(), place.position.lat()] } }));
+        let features = found.map(|place| json!({ "id": place.id, "geometry": { "coordinates": [place.position.longitude(), place.position.latitude()] } }));
         ok(json!({ "features": features.collect::<Value>() }).to_string().into())
     });
     let places = "--limit 15 --ask nearest:cafe:3 --ask within:atm:200";
@@ -69,15 +69,16 @@ fn overpass_answers_a_walk() {
             "{},{},{},{}\n",
             place.id,
             category.as_deref().unwrap(),
-            place.position.lat(),
-            place.position.lon()
+            place.position.latitude(),
+            place.position.longitude()
         )
     };
     folder.write(
         "places.csv",
         "id,category,lat,lon\n".to_owned() + &data.places.iter().map(row).collect::<String>(),
     );
-    let walk = town.walk.iter().map(|step| format!("{},{}\n", step.position.lat(), step.position.lon()));
+    let walk =
+        town.walk.iter().map(|step| format!("{},{}\n", step.position.latitude(), step.position.longitude()));
     folder.write("walk.csv", "lat,lon\n".to_owned() + &walk.collect::<String>());
     let url = listen(move |url, _| ok(Overpass::default().body(&data, url)));
     assert_mostly_hits(&[folder.json(&format!(

@@ -96,7 +96,7 @@ fn a_trip_is_right_and_mostly_hits_from_pygeoapi_on_files() {
     let places = places(&city);
     for name in COLLECTIONS {
         let features = places.iter().filter(|(_, category, _)| category == name).map(|(id, _, at)| {
-            let geometry = json!({ "type": "Point", "coordinates": [at.lon(), at.lat()] });
+            let geometry = json!({ "type": "Point", "coordinates": [at.longitude(), at.latitude()] });
             json!({ "type": "Feature", "id": id, "geometry": geometry, "properties": {} })
         });
         folder.write(

@@ -12,7 +12,7 @@ fn fixes(path: &Path) -> Vec<(u64, f64, f64)> {
     let plain = track
         .fixes
         .iter()
-        .map(|fix| (fix.time_ms / 1000, fix.position.unwrap().lat(), fix.position.unwrap().lon()));
+        .map(|fix| (fix.time_ms / 1000, fix.position.unwrap().latitude(), fix.position.unwrap().longitude()));
     plain.collect()
 }
 

@@ -1,4 +1,4 @@
-//! The plain data that goes into and comes out of a [`Cache`](crate::Cache).
+//! The plain data that goes into and comes out of a [`LocationCache`](crate::LocationCache).
 
 mod answer;
 mod backend;

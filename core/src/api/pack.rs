@@ -52,7 +52,7 @@ pub struct Pack {
 pub enum PackStep {
     /// The pack is downloaded, or has a problem.
     Done(Pack),
-    /// Send the request, [`deliver`](crate::Cache::deliver) its outcome, and ask for the next step.
+    /// Send the request, [`deliver`](crate::LocationCache::deliver) its outcome, and ask for the next step.
     Fetch {
         /// The pack so far.
         pack: Pack,

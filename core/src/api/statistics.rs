@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-/// Running counts. They survive a restart; [`clear`](crate::Cache::clear) resets them.
+/// Running counts. They survive a restart; [`clear`](crate::LocationCache::clear) resets them.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Counters {

@@ -13,8 +13,8 @@ pub struct Ticket(pub u64);
 pub enum Step {
     /// The answers, in the order of the queries.
     Done(Vec<Answer>),
-    /// Send the request, [`deliver`](crate::Cache::deliver) its outcome, then
-    /// [`resume`](crate::Cache::resume) the ticket. Deliver an outcome even if the ticket is cancelled:
+    /// Send the request, [`deliver`](crate::LocationCache::deliver) its outcome, then
+    /// [`resume`](crate::LocationCache::resume) the ticket. Deliver an outcome even if the ticket is cancelled:
     /// others may be waiting for it.
     Fetch {
         /// The batch.
@@ -35,7 +35,7 @@ pub enum Step {
 #[derive(Debug, Clone, PartialEq, Default)]
 #[non_exhaustive]
 pub struct Chores {
-    /// Send each and [`deliver`](crate::Cache::deliver) its outcome.
+    /// Send each and [`deliver`](crate::LocationCache::deliver) its outcome.
     pub requests: Vec<Request>,
     /// When to ask for chores again, if no fix or delivery comes first. `None` if nothing will fall due.
     pub next_in: Option<Duration>,

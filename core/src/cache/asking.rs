@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::Cache;
+use super::LocationCache;
 use super::flights::Need;
 use crate::api::{Answer, Outcome, Problem, Query, ReadMode, Request, Source, Status, Step, Ticket};
 use crate::geometry::Position;
@@ -52,9 +52,9 @@ impl Batch {
     }
 }
 
-impl Cache {
+impl LocationCache {
     /// Starts on some queries at the latest fix. Their misses share a request.
-    pub fn ask(&mut self, queries: &[Query], mode: ReadMode, now: Now) -> Result<Step> {
+    pub fn start(&mut self, queries: &[Query], mode: ReadMode, now: Now) -> Result<Step> {
         let _span = tracing::trace_span!("ask", queries = queries.len()).entered();
         if let Some(answer) = self.single_hit(queries, mode, now)? {
             return Ok(Step::Done(vec![answer]));
@@ -109,14 +109,14 @@ impl Cache {
     }
 
     /// Runs all the steps of some queries, with `send` doing each request and `clock` telling the time.
-    pub fn answer(
+    pub fn ask(
         &mut self,
         queries: &[Query],
         mode: ReadMode,
         mut clock: impl FnMut() -> Now,
         mut send: impl FnMut(&Request) -> Outcome,
     ) -> Result<Vec<Answer>> {
-        let mut step = self.ask(queries, mode, clock())?;
+        let mut step = self.start(queries, mode, clock())?;
         loop {
             let ticket = match step {
                 Step::Done(answers) => return Ok(answers),

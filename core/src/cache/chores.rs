@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::Cache;
+use super::LocationCache;
 use crate::api::{Chores, PrefetchLevel, Query, Status, Wanted};
 use crate::source::{FlightId, Owner, Question};
 use crate::validity::{Now, Tick};
@@ -16,7 +16,7 @@ pub(super) const RIDE_ALONG_SECONDS: f64 = 60.0;
 /// The strict option allows one report to be late before it distrusts the cache.
 const TRUSTED_PERIODS: u64 = 2;
 
-impl Cache {
+impl LocationCache {
     /// The requests that are due without any query waiting for them. `watched` are the queries that the
     /// app keeps asking as the user moves. Call it after each fix and delivery, and when it says.
     pub fn chores(&mut self, watched: &[Query], now: Now) -> Chores {

@@ -1,6 +1,6 @@
 //! Taking back the outcome of a request, and answering those who wait for its flight.
 
-use super::Cache;
+use super::LocationCache;
 use super::asking::{Item, Progress};
 use crate::api::{Outcome, Problem, ReadMode, RequestId, Source, Status};
 use crate::knowledge::{Basis, Knowledge, Verdict};
@@ -17,7 +17,7 @@ pub(super) struct Arrival {
     pub verdicts: Vec<(Verdict, bool)>,
 }
 
-impl Cache {
+impl LocationCache {
     /// Hands back what became of a request. An id that is unknown, or was delivered before, is ignored.
     pub fn deliver(&mut self, request: RequestId, outcome: Outcome, now: Now) {
         let _span = tracing::debug_span!("deliver", request = request.0).entered();

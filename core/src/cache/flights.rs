@@ -1,6 +1,6 @@
 //! Launching flights, and handing out their requests.
 
-use super::Cache;
+use super::LocationCache;
 use crate::api::{Api, Problem, Request, RequestId};
 use crate::limits;
 use crate::protocol;
@@ -12,7 +12,7 @@ pub(super) enum Need {
     Await(RequestId),
 }
 
-impl Cache {
+impl LocationCache {
     /// Why no request may go to `backend` now.
     pub(super) fn obstacle(&self, backend: usize) -> Option<Problem> {
         if !self.online || !self.knowledge.options.backends[backend].is_reachable() {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Cache;
+use super::LocationCache;
 use crate::api::Options;
 pub use crate::eviction::{Candidate, Spread};
 use crate::geometry::Polygon;
@@ -14,15 +14,15 @@ use crate::values::{Provenance, Scope, ScopeStorage};
 use crate::{Result, codec, values};
 
 /// A cache with no file that follows `hooks`.
-pub fn cache(options: Options, hooks: Hooks, now: Now) -> Result<Cache> {
+pub fn cache(options: Options, hooks: Hooks, now: Now) -> Result<LocationCache> {
     options.check()?;
-    Ok(Cache::new(Knowledge::in_memory(options, hooks, now)))
+    Ok(LocationCache::new(Knowledge::in_memory(options, hooks, now)))
 }
 
 /// Stores a value for ever as if the server had sent it, without the wire. Unlike a reply it need not
 /// cover the position that missed, and unlike `put` it replaces only a value with the same bounds.
 /// Returns its [`Candidate::serial`].
-pub fn admit(cache: &mut Cache, key: &str, payload: Arc<[u8]>, scope: Scope) -> Result<u64> {
+pub fn admit(cache: &mut LocationCache, key: &str, payload: Arc<[u8]>, scope: Scope) -> Result<u64> {
     let layer = cache.values_layer(key)?;
     cache.knowledge.forget_values(&layer, scope.rect());
     let value = NewValue { payload: Some(payload), scope, expiry: Expiry::NEVER };
@@ -32,7 +32,7 @@ pub fn admit(cache: &mut Cache, key: &str, payload: Arc<[u8]>, scope: Scope) -> 
 }
 
 /// Removes the values of `key` whose scopes are made of cells, for a client that keeps one value an item.
-pub fn forget_cell_values(cache: &mut Cache, key: &str) -> Result<()> {
+pub fn forget_cell_values(cache: &mut LocationCache, key: &str) -> Result<()> {
     let layer = cache.values_layer(key)?;
     cache.knowledge.forget_values(&layer, None);
     Ok(())

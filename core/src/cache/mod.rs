@@ -29,7 +29,7 @@ use crate::{Error, Result, limits};
 ///
 /// It opens no socket, starts no thread and reads no clock. To share it between threads, put it in a
 /// mutex and send its requests with the mutex released.
-pub struct Cache {
+pub struct LocationCache {
     knowledge: Knowledge,
     motion: Motion,
     /// One for each backend of the options.
@@ -65,7 +65,7 @@ pub fn inspect(path: impl AsRef<Path>, now: Now) -> Result<Inspection, Notice> {
     Ok(Inspection { statistics: knowledge.statistics(), contents, packs: knowledge.describe_packs() })
 }
 
-impl Cache {
+impl LocationCache {
     /// Opens the cache file at `path`, or creates it and its folder.
     ///
     /// Only bad options are an error. A damaged file is started afresh. One that is locked, read-only or
@@ -241,7 +241,7 @@ impl Cache {
     }
 }
 
-impl Drop for Cache {
+impl Drop for LocationCache {
     fn drop(&mut self) {
         // A panic may have left a change half made, which must not reach the file.
         if !std::thread::panicking() {
@@ -250,7 +250,7 @@ impl Drop for Cache {
     }
 }
 
-impl std::fmt::Debug for Cache {
+impl std::fmt::Debug for LocationCache {
     fn fmt(&self, to: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         to.debug_struct("Cache").field("statistics", &self.statistics()).finish_non_exhaustive()
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Cache;
+use super::LocationCache;
 use super::delivery::Arrival;
 use super::flights::Need;
 use crate::api::{Area, Pack, PackStep, Problem, Status, check_name};
@@ -32,7 +32,7 @@ pub(super) struct Download {
     pub problem: Option<Problem>,
 }
 
-impl Cache {
+impl LocationCache {
     /// Adds a pack of these collections and keys in `area`, to [`download`](Self::download). It replaces one
     /// of that name, unless the two are alike: then what was downloaded stays.
     pub fn keep(

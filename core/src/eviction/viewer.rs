@@ -27,8 +27,8 @@ impl Viewer {
         };
         let from = self.origin.position();
         (
-            gap(to.lon() - from.lon(), self.period.0, half_lon) * self.origin.cos_lat(),
-            gap(to.lat() - from.lat(), self.period.1, half_lat),
+            gap(to.longitude() - from.longitude(), self.period.0, half_lon) * self.origin.cos_lat(),
+            gap(to.latitude() - from.latitude(), self.period.1, half_lat),
         )
     }
 

@@ -30,7 +30,7 @@ impl TryFrom<Corners> for Bounds {
 impl Bounds {
     /// Checks that the first corner is not north of the second.
     pub fn new(south_west: Position, north_east: Position) -> Result<Self> {
-        if south_west.lat() > north_east.lat() {
+        if south_west.latitude() > north_east.latitude() {
             return Err(Error::argument("bounds", "have their south edge north of their north edge"));
         }
         Ok(Self { south_west, north_east })
@@ -58,21 +58,23 @@ impl Bounds {
 
     /// Whether `position` is inside or on an edge.
     pub fn contains(self, position: Position) -> bool {
-        let (past_west, before_east) =
-            (position.lon() >= self.south_west.lon(), position.lon() <= self.north_east.lon());
-        (self.south_west.lat()..=self.north_east.lat()).contains(&position.lat())
+        let (past_west, before_east) = (
+            position.longitude() >= self.south_west.longitude(),
+            position.longitude() <= self.north_east.longitude(),
+        );
+        (self.south_west.latitude()..=self.north_east.latitude()).contains(&position.latitude())
             && if self.crosses_180() { past_west || before_east } else { past_west && before_east }
     }
 
     fn crosses_180(self) -> bool {
-        self.south_west.lon() > self.north_east.lon()
+        self.south_west.longitude() > self.north_east.longitude()
     }
 
     /// One rectangle, or two across 180°, covering the box. They do not overlap.
     #[cfg_attr(feature = "unstable-server", visibility::make(pub))]
     pub(crate) fn rects(self) -> Vec<Rect> {
-        let (south, north) = (self.south_west.lat(), self.north_east.lat());
-        let (west, east) = (self.south_west.lon(), self.north_east.lon());
+        let (south, north) = (self.south_west.latitude(), self.north_east.latitude());
+        let (west, east) = (self.south_west.longitude(), self.north_east.longitude());
         if !self.crosses_180() {
             return vec![Rect::covering(west, south, east, north)];
         }

@@ -7,7 +7,8 @@ const HEIGHTS: [f64; 5] = [0.2588, 0.5, 0.7, 0.866, 0.9659];
 
 /// The distance to the farthest position in `rect`, never too short.
 pub(crate) fn enclosing_meters(centre: Position, rect: Rect) -> f64 {
-    let antipode = Position::clamped(-centre.lat(), centre.lon() - 180f64.copysign(centre.lon()));
+    let antipode =
+        Position::clamped(-centre.latitude(), centre.longitude() - 180f64.copysign(centre.longitude()));
     // The distance to the rectangle gives away two metres this far off, which covers haversine's rounding.
     HALF_CIRCUMFERENCE_METERS - Origin::new(antipode).meters_to_rect(rect)
 }

@@ -21,7 +21,7 @@ pub struct Origin {
 impl Origin {
     /// Prepares to measure from `position`.
     pub fn new(position: Position) -> Self {
-        let (sin_lat, cos_lat) = position.lat().to_radians().sin_cos();
+        let (sin_lat, cos_lat) = position.latitude().to_radians().sin_cos();
         Self { position, sin_lat, cos_lat }
     }
 
@@ -36,12 +36,12 @@ impl Origin {
 
     /// The haversine distance.
     pub fn meters_to(&self, other: Position) -> f64 {
-        self.haversine(other.lat(), other.lon() - self.position.lon())
+        self.haversine(other.latitude(), other.longitude() - self.position.longitude())
     }
 
     fn haversine(&self, lat: f64, lon_difference: f64) -> f64 {
         let (north, east) =
-            ((lat - self.position.lat()).to_radians() / 2.0, lon_difference.to_radians() / 2.0);
+            ((lat - self.position.latitude()).to_radians() / 2.0, lon_difference.to_radians() / 2.0);
         if north.abs() < SMALL_ANGLE && east.abs() < SMALL_ANGLE {
             return self.nearby(north, east);
         }
@@ -62,7 +62,7 @@ impl Origin {
     /// The distance to the nearest position in `rect`, never too long.
     pub fn meters_to_rect(&self, rect: Rect) -> f64 {
         let [west, south, east, north] = rect.degrees();
-        let lat = self.position.lat();
+        let lat = self.position.latitude();
         let lon_gap = self.lon_gap(west, east);
         let meters = if lon_gap == 0.0 {
             (south - lat).max(lat - north).max(0.0).to_radians() * EARTH_RADIUS_METERS
@@ -79,7 +79,7 @@ impl Origin {
     }
 
     fn lon_gap(&self, west: f64, east: f64) -> f64 {
-        let lon = self.position.lon();
+        let lon = self.position.longitude();
         if lon < west {
             (west - lon).min(lon + 360.0 - east)
         } else if lon > east {
@@ -92,8 +92,8 @@ impl Origin {
     /// A lower bound on [`meters_to`](Self::meters_to) without trigonometry, tight across a city.
     #[inline]
     pub(crate) fn at_least(&self, other: Position) -> f64 {
-        let lat_gap = (other.lat() - self.position.lat()).abs();
-        let lon_gap = 180.0 - (180.0 - (other.lon() - self.position.lon()).abs()).abs();
+        let lat_gap = (other.latitude() - self.position.latitude()).abs();
+        let lon_gap = 180.0 - (180.0 - (other.longitude() - self.position.longitude()).abs()).abs();
         self.chord_at_least(lat_gap, lon_gap, lat_gap.to_radians())
     }
 
@@ -101,7 +101,7 @@ impl Origin {
     /// It exceeds the limit only if the distance does.
     pub(crate) fn rect_at_least(&self, rect: Rect, limit_meters: f64) -> f64 {
         let [west, south, east, north] = rect.degrees();
-        let lat = self.position.lat();
+        let lat = self.position.latitude();
         let lat_gap = (south - lat).max(lat - north).max(0.0);
         let lat_reach = (lat - south).max(north - lat).to_radians().min(limit_meters / EARTH_RADIUS_METERS);
         self.chord_at_least(lat_gap, self.lon_gap(west, east), lat_reach)
@@ -122,7 +122,7 @@ impl Origin {
     /// Like [`around`](Self::around), but looser, in one piece and without trigonometry.
     pub(crate) fn window(&self, meters: f64) -> Rect {
         let arc = (meters * (1.0 + 4.0 * SLACK_SHARE) + 4.0 * SLACK_METERS) / EARTH_RADIUS_METERS;
-        let (lat, lon) = (self.position.lat(), self.position.lon());
+        let (lat, lon) = (self.position.latitude(), self.position.longitude());
         let half_width = (arc / (self.cos_lat - arc).max(0.0)).to_degrees();
         let (west, east) = if lon.abs() + half_width < 180.0 {
             (lon - half_width, lon + half_width)
@@ -135,7 +135,7 @@ impl Origin {
     /// One rectangle, or two across 180°, covering every square that is no farther than `meters`.
     pub fn around(&self, meters: f64) -> Vec<Rect> {
         let arc = (meters * (1.0 + 4.0 * SLACK_SHARE) + 4.0 * SLACK_METERS) / EARTH_RADIUS_METERS;
-        let (lat, lon) = (self.position.lat(), self.position.lon());
+        let (lat, lon) = (self.position.latitude(), self.position.longitude());
         let (south, north) = (lat - arc.to_degrees(), lat + arc.to_degrees());
         if south <= -90.0 || north >= 90.0 {
             return vec![Rect::covering(-180.0, south, 180.0, north)];

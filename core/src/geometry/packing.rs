@@ -10,7 +10,7 @@ const RAW: u8 = 255;
 /// One byte for the number of decimals, then the differences in latitude and longitude from each
 /// position to the next. If any coordinate has more than seven decimals, all go as raw floats.
 pub(crate) fn pack_positions(positions: impl Iterator<Item = Position> + Clone) -> Vec<u8> {
-    let coordinates = positions.map(|position| [position.lat(), position.lon()]);
+    let coordinates = positions.map(|position| [position.latitude(), position.longitude()]);
     let exact = |decimals: &u8| {
         let scale = scale(*decimals);
         coordinates.clone().flatten().all(|degrees| (degrees * scale).round() / scale == degrees)
@@ -111,8 +111,10 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(6);
         for decimals in 0..12 {
             let round = |degrees: f64| format!("{degrees:.decimals$}").parse().unwrap();
-            let positions: Vec<_> =
-                (0..50).map(|_| anywhere(&mut rng)).map(|p| at(round(p.lat()), round(p.lon()))).collect();
+            let positions: Vec<_> = (0..50)
+                .map(|_| anywhere(&mut rng))
+                .map(|p| at(round(p.latitude()), round(p.longitude())))
+                .collect();
             assert_eq!(unpack_positions(&pack_positions(positions.iter().copied()), 50).unwrap(), positions);
         }
     }

@@ -15,7 +15,7 @@ const MOST_SCAN_LINES: usize = 2048;
 pub(crate) struct Patch(MultiPolygon);
 
 fn coord(position: Position) -> Coord {
-    Coord { x: position.lon(), y: position.lat() }
+    Coord { x: position.longitude(), y: position.latitude() }
 }
 
 fn closed(ring: &[Position]) -> LineString {

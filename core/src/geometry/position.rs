@@ -15,13 +15,13 @@ pub struct Position {
 
 impl Position {
     /// Checks a latitude (-90 to 90) and a longitude (-180 to 180).
-    pub fn new(lat: f64, lon: f64) -> Result<Self> {
-        if !(-90.0..=90.0).contains(&lat) {
-            Err(Error::Latitude(lat))
-        } else if !(-180.0..=180.0).contains(&lon) {
-            Err(Error::Longitude(lon))
+    pub fn new(latitude: f64, longitude: f64) -> Result<Self> {
+        if !(-90.0..=90.0).contains(&latitude) {
+            Err(Error::Latitude(latitude))
+        } else if !(-180.0..=180.0).contains(&longitude) {
+            Err(Error::Longitude(longitude))
         } else {
-            Ok(Self { lat, lon })
+            Ok(Self { lat: latitude, lon: longitude })
         }
     }
 
@@ -31,12 +31,12 @@ impl Position {
     }
 
     /// Degrees north of the equator.
-    pub fn lat(self) -> f64 {
+    pub fn latitude(self) -> f64 {
         self.lat
     }
 
     /// Degrees east of Greenwich.
-    pub fn lon(self) -> f64 {
+    pub fn longitude(self) -> f64 {
         self.lon
     }
 

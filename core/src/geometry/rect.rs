@@ -33,7 +33,7 @@ impl Rect {
 
     /// The one square that holds `position`.
     pub fn square(position: Position) -> Rect {
-        let (x, y) = (square_number(position.lon()), square_number(position.lat()));
+        let (x, y) = (square_number(position.longitude()), square_number(position.latitude()));
         Rect { west: x, south: y, east: x, north: y }
     }
 
@@ -137,7 +137,7 @@ impl Rect {
     /// Its width at its middle latitude, and its height.
     pub(crate) fn sides_meters(self) -> (f64, f64) {
         let meters = |squares: i32| f64::from(squares + 1) * Self::SQUARE_SIDE_METERS;
-        let cos_lat = self.centre().lat().to_radians().cos().max(1e-7);
+        let cos_lat = self.centre().latitude().to_radians().cos().max(1e-7);
         (meters(self.east - self.west) * cos_lat, meters(self.north - self.south))
     }
 

@@ -69,7 +69,7 @@ fn tiled(rect: Rect, polygon: Option<&Polygon>) -> Vec<Rect> {
 fn corridor(route: &[Position], meters: f64) -> Vec<Rect> {
     let mut height = ((meters / Rect::SQUARE_SIDE_METERS).min(1e7) as i32).max(SMALLEST_TILE_SQUARES);
     loop {
-        let width = (f64::from(height) / route[0].lat().to_radians().cos()).min(4e7) as i32;
+        let width = (f64::from(height) / route[0].latitude().to_radians().cos()).min(4e7) as i32;
         let mut grid = Grid::new(Rect::WORLD, width, height);
         // Nothing on the route is farther than half a step from one of these.
         let step_meters = f64::from(height) * Rect::SQUARE_SIDE_METERS / 4.0;

@@ -82,11 +82,12 @@ impl Coverage {
 /// A ring just inside `circle`, on the side of 180° where `rect` is.
 fn outline(circle: Circle, rect: Rect) -> Vec<Position> {
     let (centre, degrees) = (circle.centre(), (circle.radius_meters() + SEAM_METERS) / METERS_PER_DEGREE);
-    let lon = centre.lon() + 360.0 * ((rect.centre().lon() - centre.lon()) / 360.0).round();
+    let lon = centre.longitude() + 360.0 * ((rect.centre().longitude() - centre.longitude()) / 360.0).round();
     let vertex = |index: u32| {
         let (sin, cos) = (f64::from(index) * std::f64::consts::TAU / f64::from(CIRCLE_VERTICES)).sin_cos();
-        let lat = centre.lat() + degrees * sin;
-        let widest_lat = if lat * centre.lat() > 0.0 { lat.abs().min(centre.lat().abs()) } else { 0.0 };
+        let lat = centre.latitude() + degrees * sin;
+        let widest_lat =
+            if lat * centre.latitude() > 0.0 { lat.abs().min(centre.latitude().abs()) } else { 0.0 };
         Position::clamped(lat, lon + degrees * cos / widest_lat.to_radians().cos())
     };
     (0..CIRCLE_VERTICES).map(vertex).collect()

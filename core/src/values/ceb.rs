@@ -133,7 +133,7 @@ fn is_plain_inside(polygon: &Polygon, [a, b, c]: [Vertex; 3]) -> bool {
     let middle =
         |of: fn(Position) -> f64| [a, b, c].map(|corner| of(corner.position())).iter().sum::<f64>() / 3.0;
     !polygon.rings().iter().flat_map(Ring::edges).any(enters)
-        && polygon.winding_at(Position::clamped(middle(Position::lat), middle(Position::lon))) == 1
+        && polygon.winding_at(Position::clamped(middle(Position::latitude), middle(Position::longitude))) == 1
 }
 
 #[cfg(test)]

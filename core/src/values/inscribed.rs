@@ -42,8 +42,10 @@ pub(super) fn inscribed_circle(polygon: &Polygon, anchor: Option<Position>) -> O
         for (up, right) in [(-1.0, -1.0), (-1.0, 1.0), (1.0, -1.0), (1.0, 1.0)] {
             // Centres on a grid of 0.000001° pack into half the bytes.
             let snap = |degrees: f64| (degrees * 1e6).round() / 1e6;
-            let centre =
-                Position::clamped(snap(centre.lat() + up * half_lat), snap(centre.lon() + right * half_lon));
+            let centre = Position::clamped(
+                snap(centre.latitude() + up * half_lat),
+                snap(centre.longitude() + right * half_lon),
+            );
             let origin = Origin::new(centre);
             let (depth, spread) = (
                 polygon.depth_meters(&origin),

@@ -54,8 +54,10 @@ impl Stored<'_> {
             }
             Search::Inside(bounds) => {
                 let ends = [bounds.south_west(), bounds.north_east()];
-                let mut corners =
-                    ends.iter().flat_map(|a| ends.map(|b| Position::new(a.lat(), b.lon()))).flatten();
+                let mut corners = ends
+                    .iter()
+                    .flat_map(|a| ends.map(|b| Position::new(a.latitude(), b.longitude())))
+                    .flatten();
                 corners.all(|corner| self.extent.covers_circle(corner, 0.0))
             }
         }

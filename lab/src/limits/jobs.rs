@@ -9,7 +9,7 @@ use fastrand::Rng;
 use scopecache::lab::{self, Costs};
 use scopecache::protocol::{Ask, PlacesAsk, Prefetch, QUERY_PATH, Request, Search, ValueAsk};
 use scopecache::{
-    Cache, Now, Options, Polygon, Position, Query, ReadMode, Scope, ScopeStorage, Status, limits,
+    LocationCache, Now, Options, Polygon, Position, Query, ReadMode, Scope, ScopeStorage, Status, limits,
 };
 use scopecache_server::{
     ALL, Data, HttpOptions, Properties, Record, Server, Service, Settings, ZONE_KEY, Zone,
@@ -160,16 +160,16 @@ pub fn clients(count: usize, places: usize, seed: u64, meter: &mut Meter) -> Res
 pub fn reply(places: usize, seed: u64, meter: &mut Meter) -> Result<()> {
     let (service, folder, now) = (city(places, seed)?, tempfile::tempdir()?, || Now::virtual_ms(0));
     let queries = [Query::within(ALL, 2.0 * CITY_METERS)?.at(centre())];
-    let open = |name| Cache::open(folder.path().join(name), Options::with_server(SERVER_URL), now());
+    let open = |name| LocationCache::open(folder.path().join(name), Options::with_server(SERVER_URL), now());
     // The server's work is done beforehand, for a cache that gets no answer.
     let mut reply = None;
-    open("first")?.answer(&queries, ReadMode::Refresh, now, |request| {
+    open("first")?.ask(&queries, ReadMode::Refresh, now, |request| {
         reply = Some(serve(&service, request));
         scopecache::Outcome::Failed("only the request is wanted".into())
     })?;
     let mut cache = open("second")?;
     let answers = meter.step("client: store one reply and answer", || {
-        Ok(cache.answer(&queries, ReadMode::Refresh, now, |_| reply.take().expect("one request"))?)
+        Ok(cache.ask(&queries, ReadMode::Refresh, now, |_| reply.take().expect("one request"))?)
     })?;
     ensure!(
         answers[0].status == Status::Complete && answers[0].places().len() == places,

@@ -14,7 +14,10 @@ const TIME_TO_LIVE_MS: u64 = 3_600_000;
 fn cell(position: Position, length: u8) -> (u64, u64) {
     let bits = 5 * i32::from(length);
     let index = |share: f64, bits: i32| (share * 2f64.powi(bits)) as u64;
-    (index(position.lon() / 360.0 + 0.5, bits - bits / 2), index(position.lat() / 180.0 + 0.5, bits / 2))
+    (
+        index(position.longitude() / 360.0 + 0.5, bits - bits / 2),
+        index(position.latitude() / 180.0 + 0.5, bits / 2),
+    )
 }
 
 pub fn travel(workload: &Workload, journey: &Journey, length: u8, budget_bytes: u64, cost: &mut Cost) {

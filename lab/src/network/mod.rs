@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 use anyhow::{Result, ensure};
 use scopecache::protocol::{GrantedPlace, Part, PlacesPart, Reply};
-use scopecache::{Cache, Fix, Now, Place, ReadMode, Request, Status};
+use scopecache::{Fix, LocationCache, Now, Place, ReadMode, Request, Status};
 use workload::{Journey, Workload};
 
 use crate::jobs::Jobs;
@@ -100,19 +100,19 @@ impl Cost {
 /// The size of a reply that holds these places and nothing else, in the order that packs them well.
 fn reply_bytes(places: impl Iterator<Item = Arc<Place>>) -> u64 {
     let mut places: Vec<_> = places.map(|place| GrantedPlace { place, valid_ms: None }).collect();
-    places.sort_by(|a, b| a.place.position.lat().total_cmp(&b.place.position.lat()));
+    places.sort_by(|a, b| a.place.position.latitude().total_cmp(&b.place.position.latitude()));
     let part = PlacesPart { areas: vec![], skips_held: false, places, regions: vec![], valid_ms: None };
     Reply { dataset: String::new(), report: None, parts: vec![Part::Places(part)] }.to_bytes().len() as u64
 }
 
 fn product(workload: &Workload, journey: &Journey, budget_bytes: u64, cost: &mut Cost) -> Result<()> {
-    let mut cache = Cache::in_memory(trips::options(budget_bytes as f64 / 1024.0), Now::virtual_ms(0))?;
+    let mut cache =
+        LocationCache::in_memory(trips::options(budget_bytes as f64 / 1024.0), Now::virtual_ms(0))?;
     let queries: Vec<_> = workload.asks.iter().map(workload::Ask::query).collect::<Result<_, _>>()?;
     let send = |request: &Request| trips::serve(&workload.service, request);
     for stop in journey {
         cache.update(Fix::at(stop.position), Now::virtual_ms(stop.ms))?;
-        let answers =
-            cache.answer(&queries, ReadMode::CacheThenNetwork, || Now::virtual_ms(stop.ms), send)?;
+        let answers = cache.ask(&queries, ReadMode::CacheThenNetwork, || Now::virtual_ms(stop.ms), send)?;
         for (answer, truth) in answers.iter().zip(&stop.truths) {
             ensure!(answer.status == Status::Complete, "a query went unanswered: {:?}", answer.problem);
             cost.wrong += u64::from(!answer.places().iter().map(|found| &found.place).eq(truth));

@@ -32,7 +32,7 @@ impl<'a> TileSet<'a> {
     pub fn new(workload: &'a Workload, zoom: u8) -> Self {
         let mut set = Self { side: f64::from(1u32 << zoom), tiles: HashMap::new() };
         for record in &workload.service.data(Duration::ZERO).places {
-            let at = set.tile_of(record.place.position.lon(), record.place.position.lat());
+            let at = set.tile_of(record.place.position.longitude(), record.place.position.latitude());
             for name in record
                 .collections()
                 .filter_map(|name| workload.asks.iter().find(|ask| ask.collection == name))
@@ -93,8 +93,9 @@ impl<'a> TileSet<'a> {
                         cost.bytes += bytes + ask.collection.len() as u64 + ADDRESS_BYTES;
                         fetched += 1;
                     }
-                    let in_tile =
-                        |place: &&Arc<Place>| self.tile_of(place.position.lon(), place.position.lat()) == at;
+                    let in_tile = |place: &&Arc<Place>| {
+                        self.tile_of(place.position.longitude(), place.position.latitude()) == at
+                    };
                     found += truth.iter().filter(in_tile).count();
                 }
                 cost.wrong += u64::from(found != truth.len());

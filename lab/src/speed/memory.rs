@@ -6,7 +6,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
-use scopecache::{Cache, Query};
+use scopecache::{LocationCache, Query};
 use scopecache_server::ZONE_KEY;
 
 use super::{Findings, NOW, hit, options, places, values};
@@ -40,7 +40,7 @@ pub fn status_bytes(field: &str) -> Result<u64> {
 /// The most that the process grows by while it queries all over the file, as the report's JSON.
 pub fn probe(&ProbeArgs { ref file, holds, count }: &ProbeArgs) -> Result<Report> {
     let (before, mut most, mut rng) = (status_bytes("RssAnon")?, 0, fastrand::Rng::with_seed(1));
-    let mut cache = Cache::open(file, options(), NOW)?;
+    let mut cache = LocationCache::open(file, options(), NOW)?;
     for round in 0..20_000.min(2 * count) {
         let query = match holds {
             Holds::Places => Query::nearest(places::COLLECTION, 5)?.at(places::across(

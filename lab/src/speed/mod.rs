@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 pub use memory::{ProbeArgs, probe, status_bytes};
-use scopecache::{Answer, Cache, Fix, Now, Options, Position, Query, ReadMode, Status, Step};
+use scopecache::{Answer, Fix, LocationCache, Now, Options, Position, Query, ReadMode, Status, Step};
 pub use timing::Times;
 
 use crate::output::{Cell, Report, Table, verdict};
@@ -83,8 +83,8 @@ fn options() -> Options {
 }
 
 /// What an app does at a fix. It must be a hit.
-fn hit(cache: &mut Cache, query: &Query) -> Result<Answer> {
-    match cache.ask(std::slice::from_ref(query), ReadMode::CacheThenNetwork, NOW)? {
+fn hit(cache: &mut LocationCache, query: &Query) -> Result<Answer> {
+    match cache.start(std::slice::from_ref(query), ReadMode::CacheThenNetwork, NOW)? {
         Step::Done(mut answers) if answers[0].status == Status::Complete => Ok(answers.swap_remove(0)),
         _ => anyhow::bail!("a query that should hit did not"),
     }
@@ -95,9 +95,9 @@ fn hit(cache: &mut Cache, query: &Query) -> Result<Answer> {
 fn admission(
     path: &Path,
     rounds: usize,
-    mut admit: impl FnMut(&mut Cache) -> Result<Option<Duration>>,
+    mut admit: impl FnMut(&mut LocationCache) -> Result<Option<Duration>>,
 ) -> Result<Times> {
-    let mut cache = Cache::open(path, options(), NOW)?;
+    let mut cache = LocationCache::open(path, options(), NOW)?;
     cache.set_budget(cache.statistics().used_bytes, NOW);
     while cache.chores(&[], NOW).next_in.is_some() {}
     let mut times = Vec::new();
@@ -115,7 +115,7 @@ fn admission(
 /// From opening the file to the first answer.
 fn opening(path: &Path, query: &Query, at: Position, rounds: usize) -> Result<Times> {
     Times::of(0..rounds / 100, |_| {
-        let mut cache = Cache::open(path, options(), NOW)?;
+        let mut cache = LocationCache::open(path, options(), NOW)?;
         cache.update(Fix::at(at), NOW)?;
         hit(&mut cache, query).map(|answer| (answer, cache))
     })

@@ -8,7 +8,7 @@ use fastrand::Rng;
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 use scopecache::geometry::METERS_PER_DEGREE;
-use scopecache::{Bounds, Cache, Fix, Place, Position, Query, ReadMode, Step};
+use scopecache::{Bounds, Fix, LocationCache, Place, Position, Query, ReadMode, Step};
 use scopecache_server::{Data, Record, Service, Settings};
 use tempfile::TempDir;
 
@@ -35,7 +35,7 @@ pub fn across(count: usize, east: f64, north: f64) -> Result<Position> {
 }
 
 fn flat(position: Position) -> [f64; 2] {
-    [position.lon() * METERS_PER_DEGREE, position.lat() * METERS_PER_DEGREE]
+    [position.longitude() * METERS_PER_DEGREE, position.latitude() * METERS_PER_DEGREE]
 }
 
 pub fn measure(count: usize, seed: u64, folder: &TempDir, findings: &mut Findings) -> Result<()> {
@@ -54,14 +54,14 @@ pub fn measure(count: usize, seed: u64, folder: &TempDir, findings: &mut Finding
     let held = || records[..count].iter().map(|record| &*record.place);
 
     let path = folder.path().join("cache.db");
-    let mut cache = Cache::open(&path, options(), NOW)?;
+    let mut cache = LocationCache::open(&path, options(), NOW)?;
     for strip in 0..10 {
         let edge = |strip: i32| f64::from(strip) * 0.12 - 0.1;
         let query = Query::inside(
             COLLECTION,
             Bounds::new(across(count, edge(strip), -0.1)?, across(count, edge(strip + 1), 1.1)?)?,
         )?;
-        cache.answer(&[query], ReadMode::Refresh, || NOW, |request| serve(&service, request))?;
+        cache.ask(&[query], ReadMode::Refresh, || NOW, |request| serve(&service, request))?;
     }
     ensure!(cache.statistics().places == count as u64, "the cache does not hold every place");
     let mut peer = Peer::create(
@@ -119,7 +119,7 @@ pub fn measure(count: usize, seed: u64, folder: &TempDir, findings: &mut Finding
     let query = [Query::nearest(NEW_COLLECTION, COUNT as u32)?];
     let times = admission(&path, findings.rounds / 100, |cache| {
         cache.update(Fix::at(across(NEW_PLACES, rng.f64(), rng.f64())?), NOW)?;
-        let Step::Fetch { ticket, request } = cache.ask(&query, ReadMode::default(), NOW)? else {
+        let Step::Fetch { ticket, request } = cache.start(&query, ReadMode::default(), NOW)? else {
             return Ok(None);
         };
         let (outcome, started) = (serve(&service, &request), Instant::now());

@@ -43,7 +43,7 @@ impl Peer {
             let [west, south, east, north] = rect.degrees();
             // A NaN ends each ring, so that one pass over the bytes tests them all.
             let closed = rings.iter().flat_map(|ring| {
-                ring.iter().chain(ring.first()).map(|p| [p.lon(), p.lat()]).chain([[f64::NAN; 2]])
+                ring.iter().chain(ring.first()).map(|p| [p.longitude(), p.latitude()]).chain([[f64::NAN; 2]])
             });
             let shape: Vec<u8> = closed
                 .take(if rings[0].len() == 1 { 1 } else { usize::MAX })
@@ -60,7 +60,7 @@ impl Peer {
 
     /// The payload of a zone that contains `at`.
     pub fn zone(&self, at: Position) -> Result<Option<Vec<u8>>> {
-        let (x, y) = (at.lon(), at.lat());
+        let (x, y) = (at.longitude(), at.latitude());
         let mut statement = self.connection.prepare_cached(IN_BOX)?;
         let mut rows = statement.query([x, y, x, y])?;
         while let Some(row) = rows.next()? {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
-use scopecache::{Cache, Polygon, Position, Query, ReadMode, Scope};
+use scopecache::{LocationCache, Polygon, Position, Query, ReadMode, Scope};
 use scopecache_server::{Data, Service, Settings, ZONE_KEY, Zone};
 use tempfile::TempDir;
 
@@ -45,9 +45,9 @@ fn filler(number: usize) -> Result<Vec<Position>> {
 
 pub fn measure(zones: &Zones, count: usize, folder: &TempDir, findings: &mut Findings) -> Result<()> {
     let (path, query) = (folder.path().join("cache.db"), Query::value(ZONE_KEY)?);
-    let put = |cache: &mut Cache, scope| cache.put(ZONE_KEY, Some(&PAYLOAD), scope, None, NOW);
+    let put = |cache: &mut LocationCache, scope| cache.put(ZONE_KEY, Some(&PAYLOAD), scope, None, NOW);
     let scope = |number| anyhow::Ok(Scope::Polygon(Polygon::new(&[vec![filler(number)?]])?));
-    let mut cache = Cache::open(&path, options(), NOW)?;
+    let mut cache = LocationCache::open(&path, options(), NOW)?;
     (0..count).try_for_each(|number| anyhow::Ok(put(&mut cache, scope(number)?)?))?;
 
     let data = zones.service.data(Duration::ZERO);
@@ -62,7 +62,7 @@ pub fn measure(zones: &Zones, count: usize, folder: &TempDir, findings: &mut Fin
 
     let queries: Vec<_> = zones.fixes.iter().map(|at| query.clone().at(*at)).collect();
     for (query, at) in queries.iter().zip(&zones.fixes) {
-        let answers = cache.answer(
+        let answers = cache.ask(
             std::slice::from_ref(query),
             ReadMode::default(),
             || NOW,

@@ -95,7 +95,7 @@ impl Client {
     fn misses(&mut self, query: &Query, now: Now) -> Result<bool> {
         let Self { setting, receiver, scopes, cell } = self;
         let mut missed = false;
-        let mut step = receiver.cache.ask(std::slice::from_ref(query), ReadMode::CacheThenNetwork, now)?;
+        let mut step = receiver.cache.start(std::slice::from_ref(query), ReadMode::CacheThenNetwork, now)?;
         while let Step::Fetch { ticket, request } = step {
             receiver.fetch(&request, now, |cache, ask| match ask {
                 Ask::Cell(_) => Ok(Part::Cell(scopes.location_report(*cell))),

@@ -73,7 +73,7 @@ impl Client {
         let (receiver, now) = (&mut self.receiver, now(seconds));
         // The items depend on no location, but a query needs one.
         receiver.cache.update(Fix::in_cell(CellId(0)), now)?;
-        let mut step = receiver.cache.ask(&queries, ReadMode::CacheThenNetwork, now)?;
+        let mut step = receiver.cache.start(&queries, ReadMode::CacheThenNetwork, now)?;
         while let Step::Fetch { ticket, request } = step {
             receiver.fetch(&request, now, |_, ask| {
                 let Ask::Value(ask) = ask else { bail!("the engine asked for {ask:?}") };

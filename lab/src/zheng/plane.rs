@@ -117,7 +117,7 @@ fn sample(path: &Path, rng: &mut Rng) -> Result<Vec<Point>, ReadError> {
         let cause = format!("it has {} places over 50 m apart, and {HOSPITALS} are needed", sites.len());
         return Err(ReadError::new(path, cause));
     }
-    Ok(sites.iter().map(|site| [site.lon(), site.lat()]).collect())
+    Ok(sites.iter().map(|site| [site.longitude(), site.latitude()]).collect())
 }
 
 /// Four fifths of the sites lie round five towns, and the rest in the country between.

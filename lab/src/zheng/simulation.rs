@@ -4,7 +4,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::Result;
 use scopecache::lab::{self, Costs, Hooks};
-use scopecache::{Cache, Fix, Now, Options, Policy, Query, ReadMode, Scope, ScopeStorage, Status, Step};
+use scopecache::{
+    Fix, LocationCache, Now, Options, Policy, Query, ReadMode, Scope, ScopeStorage, Status, Step,
+};
 
 use super::plane::{Plane, Point, position};
 use super::setting::{FAR, LRU, Replacement, Setting};
@@ -51,7 +53,7 @@ pub fn simulate(plane: &Plane, setting: &Setting, seed: u64) -> Result<Measured>
         if let Some(mut rates) = value_rates() {
             rates.record(value, access.seconds);
         }
-        let step = cache.ask(&queries[access.item..=access.item], ReadMode::CacheOnly, now)?;
+        let step = cache.start(&queries[access.item..=access.item], ReadMode::CacheOnly, now)?;
         if matches!(step, Step::Done(answers) if answers[0].status == Status::Complete) {
             hits += u32::from(number >= warm_up);
             continue;
@@ -76,7 +78,11 @@ fn own_shift(item: usize) -> Point {
 }
 
 /// A cache whose budget also pays for what its policy remembers (section 6.2), and P_V's table.
-fn client(plane: &Plane, setting: &Setting, costs: Costs) -> Result<(Cache, Option<Arc<Mutex<ValueRates>>>)> {
+fn client(
+    plane: &Plane,
+    setting: &Setting,
+    costs: Costs,
+) -> Result<(LocationCache, Option<Arc<Mutex<ValueRates>>>)> {
     let values = setting.size.items as usize * plane.cell_count();
     let mut options = Options::default();
     options.budget_bytes = ((values as u64 * setting.data_bytes) as f64 * setting.cache_share) as u64;

@@ -174,8 +174,8 @@ fn descent(node: &ParentNode<Entry>) -> impl Iterator<Item = &RTreeNode<Entry>> 
 }
 
 fn vector(position: Position) -> [f64; 3] {
-    let (sin_lat, cos_lat) = position.lat().to_radians().sin_cos();
-    let (sin_lon, cos_lon) = position.lon().to_radians().sin_cos();
+    let (sin_lat, cos_lat) = position.latitude().to_radians().sin_cos();
+    let (sin_lon, cos_lon) = position.longitude().to_radians().sin_cos();
     [cos_lat * cos_lon, cos_lat * sin_lon, sin_lat]
 }
 

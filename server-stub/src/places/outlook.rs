@@ -27,7 +27,7 @@ impl Outlook {
         let lean = if heading_degrees.is_some() { LEAN } else { 0.0 };
         let heading_degrees = f64::from(heading_degrees.unwrap_or(0));
         let (x, y) = heading_degrees.to_radians().sin_cos();
-        let cos_lat = centre.lat().to_radians().cos();
+        let cos_lat = centre.latitude().to_radians().cos();
         Self { centre, cos_lat, radius_meters, heading_degrees, lean, pull: Coord { x, y } * lean }
     }
 
@@ -36,7 +36,7 @@ impl Outlook {
     }
 
     pub fn lead(&self, position: Position) -> f64 {
-        self.lead_of(self.offset(position.lon(), position.lat()))
+        self.lead_of(self.offset(position.longitude(), position.latitude()))
     }
 
     /// The least lead of anything that is this far from the centre.
@@ -78,7 +78,7 @@ impl Outlook {
     }
 
     fn offset(&self, lon: f64, lat: f64) -> Coord {
-        Coord { x: short_way(lon - self.centre.lon()) * self.cos_lat, y: lat - self.centre.lat() }
+        Coord { x: short_way(lon - self.centre.longitude()) * self.cos_lat, y: lat - self.centre.latitude() }
             * METERS_PER_DEGREE
     }
 

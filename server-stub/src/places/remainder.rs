@@ -88,7 +88,8 @@ pub(crate) fn remainder<'a>(
         .retain(|place| !needed(place) && unheld(place) && !prefetched.contains(&std::ptr::from_ref(*place)));
     let regions = cover.regions(unsent.iter().map(|place| place.position), clusters);
     // Neighbours in the list pack into fewer bytes.
-    let mut by_lat: Vec<_> = places.into_iter().map(|entry| (entry.position.lat(), &entry.place)).collect();
+    let mut by_lat: Vec<_> =
+        places.into_iter().map(|entry| (entry.position.latitude(), &entry.place)).collect();
     by_lat.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then_with(|| a.1.id.cmp(&b.1.id)));
     Remainder { areas, places: by_lat.into_iter().map(|(_, place)| place).collect(), regions }
 }

@@ -49,7 +49,11 @@ pub(super) fn generate(plan: &Plan, rng: &mut Rng) -> Vec<Fix> {
 pub(super) fn gpx(walk: &[Fix]) -> String {
     let point = |Fix { position, elapsed }: &Fix| {
         let time = humantime::format_rfc3339_seconds(UNIX_EPOCH + START + *elapsed);
-        format!("<trkpt lat=\"{}\" lon=\"{}\"><time>{time}</time></trkpt>\n", position.lat(), position.lon())
+        format!(
+            "<trkpt lat=\"{}\" lon=\"{}\"><time>{time}</time></trkpt>\n",
+            position.latitude(),
+            position.longitude()
+        )
     };
     let points: String = walk.iter().map(point).collect();
     format!(

@@ -57,7 +57,7 @@ fn nearest_other(index: &Index, site: Position, from: Position) -> Option<Positi
 }
 
 fn half_side(site: Position) -> f64 {
-    (REACH_METERS / EARTH_RADIUS_METERS).min((90.0 - site.lat().abs()).to_radians() / 4.0)
+    (REACH_METERS / EARTH_RADIUS_METERS).min((90.0 - site.latitude().abs()).to_radians() / 4.0)
 }
 
 fn farthest(corners: &[Coord]) -> f64 {
@@ -67,7 +67,7 @@ fn farthest(corners: &[Coord]) -> f64 {
 /// The cell on the map, in Earth radii east and north, with every bisector moved outward by `grow_meters`.
 fn corners(index: &Index, site: Position, grow_meters: f64) -> Option<Vec<Coord>> {
     let origin = Origin::new(site);
-    if site.lat().abs() > POLAR_DEGREES
+    if site.latitude().abs() > POLAR_DEGREES
         || origin.meters_to(nearest_other(index, site, site)?) < DISTINCT_METERS
     {
         return None;
@@ -107,13 +107,16 @@ fn polygon(site: Position, corners: &[Coord], exact: bool) -> Option<Polygon> {
     let radius = farthest(corners);
     let tolerance = if exact { 0.0 } else { radius * 1e-4 }.max(0.02 / EARTH_RADIUS_METERS);
     // An edge of length l curves by less than 2 tan(latitude), so it strays by less than tan(latitude) l² / 4.
-    let longest = (4.0 * tolerance / (site.lat().abs().to_radians() + radius).tan()).sqrt();
+    let longest = (4.0 * tolerance / (site.latitude().abs().to_radians() + radius).tan()).sqrt();
     let mut ring = Vec::new();
     for (&start, &end) in corners.iter().zip(corners.iter().cycle().skip(1)) {
         let steps = ((end - start).magnitude() / longest).ceil() as u32;
         for step in 0..steps {
             let vertex = unproject(site, start + (end - start) * (f64::from(step) / f64::from(steps)));
-            ring.push(Coord { x: site.lon() + plane::short_way(vertex.lon() - site.lon()), y: vertex.lat() });
+            ring.push(Coord {
+                x: site.longitude() + plane::short_way(vertex.longitude() - site.longitude()),
+                y: vertex.latitude(),
+            });
         }
     }
     let pieces = plane::cut_at_180(&ring).into_iter();

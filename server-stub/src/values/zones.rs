@@ -174,7 +174,7 @@ fn envelope(rect: Rect) -> AABB<[f64; 2]> {
 
 /// The column and row of the tile of this level, the world being level 0.
 fn tile(at: Position, level: u32) -> [u32; 2] {
-    let shares = [(at.lon() + 180.0) / 360.0, (at.lat() + 90.0) / 180.0];
+    let shares = [(at.longitude() + 180.0) / 360.0, (at.latitude() + 90.0) / 180.0];
     shares.map(|share| ((share * f64::from(1 << level)) as u32).min((1 << level) - 1))
 }
 

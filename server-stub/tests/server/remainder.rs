@@ -68,8 +68,9 @@ fn random_ask(rng: &mut Rng, centre: Position, meters: f64) -> PlacesAsk {
         1 => Search::Within { at: from, meters: [0.0, 0.05, 0.3, 3.0][rng.usize(..4)] * meters },
         _ => {
             let other = near(rng, from, meters);
-            let (south, north) = (from.lat().min(other.lat()), from.lat().max(other.lat()));
-            Search::Inside(Bounds::new(at(south, from.lon()), at(north, other.lon())).unwrap())
+            let (south, north) =
+                (from.latitude().min(other.latitude()), from.latitude().max(other.latitude()));
+            Search::Inside(Bounds::new(at(south, from.longitude()), at(north, other.longitude())).unwrap())
         }
     };
     let around = |rng: &mut Rng, share: f64| {
@@ -130,7 +131,7 @@ fn prefetch_leans_along_the_heading_and_leaves_few_regions() {
     let prefetch = Prefetch { count: 40, bytes: 10_000, heading_degrees: Some(90) };
     let ask = PlacesAsk { prefetch, ..places_ask("all", Search::Nearest { at: from, count: 1 }) };
     let part = places(&service, &ask, START);
-    let east = part.places.iter().filter(|sent| sent.place.position.lon() > from.lon()).count();
+    let east = part.places.iter().filter(|sent| sent.place.position.longitude() > from.longitude()).count();
     assert!(part.places.len() >= 41 && east >= 32, "{east} of {}", part.places.len());
     assert!(part.regions.len() <= 16, "{}", part.regions.len());
 }

@@ -13,7 +13,10 @@ fn ring(rng: &mut Rng, middle: Position, degrees: f64) -> Vec<Position> {
     let vertex = |number: u8| {
         let share = if tangled { rng.f64() } else { f64::from(number) / f64::from(count) };
         let ((y, x), length) = ((share * turn).sin_cos(), degrees * (0.3 + 0.7 * rng.f64()));
-        at((middle.lat() + y * length).clamp(-90.0, 90.0), (middle.lon() + x * length).clamp(-180.0, 180.0))
+        at(
+            (middle.latitude() + y * length).clamp(-90.0, 90.0),
+            (middle.longitude() + x * length).clamp(-180.0, 180.0),
+        )
     };
     (0..count).map(vertex).collect()
 }

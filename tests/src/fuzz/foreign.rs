@@ -4,7 +4,7 @@
 //! and again. A record separator ends each, and each is a status, lines of headers, an empty line and a body.
 
 use scopecache::protocol::Search;
-use scopecache::{Api, Backend, Bounds, Cache, Now, Options, Outcome, ReadMode, Request, Scope};
+use scopecache::{Api, Backend, Bounds, LocationCache, Now, Options, Outcome, ReadMode, Request, Scope};
 
 use crate::rig::http;
 use crate::world::{Probe, at};
@@ -15,7 +15,7 @@ const ORIGIN: &str = "http://127.0.0.1:9";
 const MOST_REQUESTS: usize = 12;
 const SEPARATOR: u8 = 0x1e;
 
-fn setting(choice: u8) -> (Cache, Probe) {
+fn setting(choice: u8) -> (LocationCache, Probe) {
     let here = at(1.0, 1.0);
     let within = Probe::Places("a", Search::Within { at: here, meters: 300.0 });
     let nearest = Probe::Places("a", Search::Nearest { at: here, count: 2 });
@@ -31,7 +31,7 @@ fn setting(choice: u8) -> (Cache, Probe) {
     let mut options = Options::default();
     options.backends = vec![Backend::new("foreign", api, Some(format!("{ORIGIN}/api?key=k")))];
     options.budget_bytes = if choice < 128 { 1 << 20 } else { 1500 };
-    (Cache::in_memory(options, Now::virtual_ms(0)).expect("valid options"), probe)
+    (LocationCache::in_memory(options, Now::virtual_ms(0)).expect("valid options"), probe)
 }
 
 fn response(bytes: &[u8]) -> Outcome {
@@ -69,8 +69,7 @@ pub fn run(input: &[u8]) -> bool {
             check(request);
             left.next().map_or(Outcome::Failed("no more".into()), response)
         };
-        let answers =
-            cache.answer(&[probe.query()], ReadMode::CacheThenNetwork, || Now::virtual_ms(ms), send);
+        let answers = cache.ask(&[probe.query()], ReadMode::CacheThenNetwork, || Now::virtual_ms(ms), send);
         let answer = answers.expect("a valid query").remove(0);
         let mut ids = std::collections::HashSet::new();
         assert!(answer.places().iter().all(|found| ids.insert(&found.place.id)), "{answer:?}");

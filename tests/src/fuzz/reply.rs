@@ -2,7 +2,7 @@
 //! is the reply, which the cache takes in and then works with.
 
 use scopecache::protocol::Reply;
-use scopecache::{Cache, Now, ReadMode, ScopeStorage};
+use scopecache::{LocationCache, Now, ReadMode, ScopeStorage};
 use scopecache_server::Service;
 
 use super::scene::{SERVICES, ask, exercise, learn, probes, with_report};
@@ -10,12 +10,12 @@ use crate::rig::options;
 use crate::world::Probe;
 
 /// A cache that already knows something near the query, so that the reply refines it.
-fn setting(choice: u8) -> (Cache, &'static Service, Probe) {
+fn setting(choice: u8) -> (LocationCache, &'static Service, Probe) {
     let (variant, probe) = (usize::from(choice / 8), probes()[usize::from(choice % 8)].clone());
     let (mut options, service) = (options([1 << 20, 1500][variant / 4 % 2]), &SERVICES[variant % 3]);
     options.scope_storage =
         [ScopeStorage::Adaptive, ScopeStorage::Ceb, ScopeStorage::Ac, ScopeStorage::Pe][variant % 4];
-    let mut cache = Cache::in_memory(options, Now::virtual_ms(0)).expect("valid options");
+    let mut cache = LocationCache::in_memory(options, Now::virtual_ms(0)).expect("valid options");
     learn(&mut cache, service, &probe.moved(270.0, 2000.0));
     (cache, service, probe)
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use scopecache::geometry::Rect;
 use scopecache::protocol::{Change, Reply, Report, Search, Subject};
-use scopecache::{Answer, Bounds, Cache, CellId, Fix, Now, Polygon, Position, ReadMode, Scope};
+use scopecache::{Answer, Bounds, CellId, Fix, LocationCache, Now, Polygon, Position, ReadMode, Scope};
 use scopecache_server::{CellScopes, Data, Service, Settings};
 
 use crate::rig::{ok, serve};
@@ -59,35 +59,35 @@ pub fn with_report(body: &[u8], cursor: u64) -> Reply {
 
 /// Answers `probe`, with `alter` between the service and the cache.
 pub fn ask(
-    cache: &mut Cache,
+    cache: &mut LocationCache,
     service: &Service,
     probe: &Probe,
     mode: ReadMode,
     mut alter: impl FnMut(Vec<u8>) -> Vec<u8>,
 ) -> Answer {
     let send = |request: &_| ok(alter(serve(service, request, 0)));
-    cache.answer(&[probe.query()], mode, || Now::virtual_ms(0), send).expect("a valid query").remove(0)
+    cache.ask(&[probe.query()], mode, || Now::virtual_ms(0), send).expect("a valid query").remove(0)
 }
 
 /// Fetches `probe` from a service that reports.
-pub fn learn(cache: &mut Cache, service: &Service, probe: &Probe) {
+pub fn learn(cache: &mut LocationCache, service: &Service, probe: &Probe) {
     ask(cache, service, probe, ReadMode::CacheThenNetwork, |body| with_report(&body, 1).to_bytes());
 }
 
 /// Reads, refines, overwrites, ages and evicts whatever the cache holds. Well-formed lies cannot be told
 /// from the truth, so the answers are not judged.
-pub fn exercise(cache: &mut Cache, service: &Service, probe: &Probe) {
+pub fn exercise(cache: &mut LocationCache, service: &Service, probe: &Probe) {
     let (now, later) = (Now::virtual_ms(0), Now::virtual_ms(700_000));
     cache.update(Fix::at(centre()), now).expect("a valid fix");
     let queries = probes().map(|probe| probe.query());
-    cache.ask(&queries, ReadMode::CacheOnly, now).expect("valid queries");
+    cache.start(&queries, ReadMode::CacheOnly, now).expect("valid queries");
     cache.contents(None, now);
     learn(cache, service, &probe.moved(30.0, 900.0));
     let corners = [0.0, 120.0, 240.0].map(|bearing| centre().moved(bearing, 2500.0)).to_vec();
     let triangle = Scope::Polygon(Polygon::new(&[vec![corners]]).expect("a triangle"));
     cache.put(probe.name(), Some(b"own"), triangle, None, now).expect("a valid value");
     cache.invalidate(Some("b"), None, now).expect("a valid name");
-    cache.ask(&queries, ReadMode::CacheOnly, later).expect("valid queries");
+    cache.start(&queries, ReadMode::CacheOnly, later).expect("valid queries");
     for share in [90, 20] {
         cache.set_budget(cache.statistics().used_bytes / 100 * share, later);
         cache.chores(&queries[..1], later);

@@ -4,7 +4,7 @@
 use std::sync::LazyLock;
 
 use rusqlite::Connection;
-use scopecache::{Cache, Now};
+use scopecache::{LocationCache, Now};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::file_of;
@@ -30,8 +30,8 @@ static ORIGINAL: LazyLock<(Vec<u8>, Vec<Row>)> = LazyLock::new(|| {
     (std::fs::read(file.path()).expect("a readable file"), rows)
 });
 
-fn open(path: &std::path::Path) -> Cache {
-    Cache::open(path, options(1 << 20), Now::virtual_ms(0)).expect("valid options")
+fn open(path: &std::path::Path) -> LocationCache {
+    LocationCache::open(path, options(1 << 20), Now::virtual_ms(0)).expect("valid options")
 }
 
 fn rows(path: &std::path::Path) -> rusqlite::Result<Vec<Row>> {

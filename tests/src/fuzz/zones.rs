@@ -24,7 +24,7 @@ pub fn run(input: &[u8]) -> bool {
     let rings = data.zones.iter().flat_map(Zone::parts).flatten();
     let between = rings.flat_map(|ring| ring.windows(3)).take(8).map(|corners| {
         let mean = |of: fn(Position) -> f64| corners.iter().copied().map(of).sum::<f64>() / 3.0;
-        at(mean(Position::lat), mean(Position::lon))
+        at(mean(Position::latitude), mean(Position::longitude))
     });
     let spots: Vec<_> = between.chain([at(1.0, 1.0)]).collect();
     let cells = data.cells.values().flat_map(|values| values.keys()).take(4);

@@ -20,7 +20,10 @@ impl App {
                 let search = match request.search {
                     Search::Within { at, meters } => Search::Within { at, meters: meters / self.stretch },
                     Search::Inside(bounds) => {
-                        assert!(bounds.south_west().lon() <= bounds.north_east().lon(), "a box crosses 180°");
+                        assert!(
+                            bounds.south_west().longitude() <= bounds.north_east().longitude(),
+                            "a box crosses 180°"
+                        );
                         request.search
                     }
                     nearest => nearest,

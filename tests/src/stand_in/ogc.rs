@@ -48,10 +48,10 @@ impl Ogc {
         );
         let meets = |positions: &[Position]| {
             let any = |test: &dyn Fn(&Position) -> bool| positions.iter().any(test);
-            any(&|at| at.lon() >= west)
-                && any(&|at| at.lon() <= east)
-                && any(&|at| at.lat() >= south)
-                && any(&|at| at.lat() <= north)
+            any(&|at| at.longitude() >= west)
+                && any(&|at| at.longitude() <= east)
+                && any(&|at| at.latitude() >= south)
+                && any(&|at| at.latitude() <= north)
         };
         let mut features: Vec<_> =
             (0..self.unlocated).map(|id| format!(r#"{{"id":"nowhere {id}","geometry":null}}"#)).collect();
@@ -93,14 +93,14 @@ impl Ogc {
 }
 
 fn point(Place { id, position, payload }: &Place) -> String {
-    let geometry = json!({ "type": "Point", "coordinates": [position.lon(), position.lat()] });
+    let geometry = json!({ "type": "Point", "coordinates": [position.longitude(), position.latitude()] });
     let properties = String::from_utf8_lossy(payload);
     format!(r#"{{"type":"Feature","id":{},"geometry":{geometry},"properties":{properties}}}"#, json!(id))
 }
 
 fn polygon(zone: &Zone) -> String {
     let ring = |ring: &Vec<Position>| {
-        ring.iter().chain(ring.first()).map(|at| [at.lon(), at.lat()]).collect::<Vec<_>>()
+        ring.iter().chain(ring.first()).map(|at| [at.longitude(), at.latitude()]).collect::<Vec<_>>()
     };
     let parts: Vec<Vec<_>> = zone.parts().iter().map(|part| part.iter().map(ring).collect()).collect();
     let geometry = json!({ "type": "MultiPolygon", "coordinates": parts });

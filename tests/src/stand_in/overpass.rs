@@ -81,7 +81,10 @@ impl Overpass {
                 && east <= 180.0
         );
         let meets = |[low, high]: [Position; 2]| {
-            low.lat() <= north && high.lat() >= south && low.lon() <= east && high.lon() >= west
+            low.latitude() <= north
+                && high.latitude() >= south
+                && low.longitude() <= east
+                && high.longitude() >= west
         };
         if kind == "node" {
             let records = data.places.iter().filter(|record| record.category.as_deref().is_some_and(has));
@@ -90,19 +93,22 @@ impl Overpass {
                 let id: u64 = place.id.strip_prefix("node/")?.parse().ok()?;
                 let tags: Value = serde_json::from_slice(&place.payload).ok()?;
                 Some(
-                    json!({ "type": "node", "id": id, "lat": place.position.lat(), "lon": place.position.lon(), "tags": tags }),
+                    json!({ "type": "node", "id": id, "lat": place.position.latitude(), "lon": place.position.longitude(), "tags": tags }),
                 )
             };
             return places.filter_map(|place| node(place)).collect();
         }
         assert_eq!(kind, "way");
         let encloses = |[low, high]: [Position; 2]| {
-            low.lat() < south && high.lat() > north && low.lon() < west && high.lon() > east
+            low.latitude() < south
+                && high.latitude() > north
+                && low.longitude() < west
+                && high.longitude() > east
         };
         let ways =
             self.ways.iter().filter(|way| has(&way.amenity) && meets(way.corners) && !encloses(way.corners));
         let way = |Way { id, corners: [low, high], .. }: &Way| {
-            let bounds = json!({ "minlat": low.lat(), "minlon": low.lon(), "maxlat": high.lat(), "maxlon": high.lon() });
+            let bounds = json!({ "minlat": low.latitude(), "minlon": low.longitude(), "maxlat": high.latitude(), "maxlon": high.longitude() });
             json!({ "type": "way", "id": id, "bounds": bounds, "nodes": [1, 2, 3, 4, 1], "tags": {} })
         };
         ways.map(way).collect()

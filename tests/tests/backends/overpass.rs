@@ -93,6 +93,6 @@ fn a_tag_stays_text_in_the_query() {
     let query = Probe::Places(name, Search::Within { at: centre, meters: 5000.0 }).query();
     let now = remote.rig.now();
     let send = |request: &_| (remote.respond)(&remote.data, request);
-    let answers = remote.rig.cache.answer(&[query], Default::default(), || now, send).unwrap();
+    let answers = remote.rig.cache.ask(&[query], Default::default(), || now, send).unwrap();
     assert_eq!(answers[0].places().iter().map(|found| &found.place.id).collect::<Vec<_>>(), ["node/999"]);
 }

@@ -28,7 +28,7 @@ fn every_query_inside_a_corridor_is_complete_offline() {
         let world = World::new(seed);
         let (mut remote, keys): (_, &[&str]) = match seed / 6 % 4 {
             // Near a pole the scopes of the nearest place are circles, which cover nothing.
-            0 if world.meters < 5000.0 && world.centre.lat().abs() < 80.0 => {
+            0 if world.meters < 5000.0 && world.centre.latitude().abs() < 80.0 => {
                 (own_server(world, 400), &["zone", "nearest:rare"])
             }
             0 => (own_server(world, 400), &["zone"]),

@@ -61,7 +61,7 @@ impl Remote {
             self.requests.push(request.clone());
             (self.respond)(&self.data, request)
         };
-        let answer = self.rig.cache.answer(&[probe.query()], mode, || now, send).unwrap().remove(0);
+        let answer = self.rig.cache.ask(&[probe.query()], mode, || now, send).unwrap().remove(0);
         assert_exact(&self.data, probe, &answer);
         answer
     }

@@ -41,7 +41,7 @@ fn a_fix_with_only_a_cell_answers_values_but_not_places() {
     let mut rig = rig(CellScopes::Bvc);
     let (expected, now) = (rig.fetch(&wide(1)), rig.now());
     rig.cache.update(Fix::in_cell(CellId(2)), now).unwrap();
-    let mut ask = |query: Query| rig.cache.answer(&[query], ReadMode::CacheOnly, || now, |_| unreachable!());
+    let mut ask = |query: Query| rig.cache.ask(&[query], ReadMode::CacheOnly, || now, |_| unreachable!());
     assert!(ask(Query::value("wide").unwrap()).unwrap()[0].same_as(&expected));
     assert_eq!(ask(Query::nearest("a", 1).unwrap()), Err(Error::NoLocation));
 }

@@ -1,4 +1,6 @@
-use scopecache::{Backend, Bounds, Cache, Circle, Error, Fix, Now, Options, Query, ReadMode, Scope, Ticket};
+use scopecache::{
+    Backend, Bounds, Circle, Error, Fix, LocationCache, Now, Options, Query, ReadMode, Scope, Ticket,
+};
 use scopecache_tests::world::at;
 
 use crate::{nearest, rig};
@@ -20,7 +22,7 @@ fn bad_input_names_its_cause_and_changes_nothing() {
         (Bounds::new(here, at(0.0, 3.0)).unwrap_err(), "south edge"),
         (rig.cache.update(reversing, now).unwrap_err(), "speed -1"),
         (rig.cache.update(Fix::default(), now).unwrap_err(), "neither a position nor a cell"),
-        (rig.cache.ask(&half_placed, ReadMode::CacheOnly, now).unwrap_err(), "no location"),
+        (rig.cache.start(&half_placed, ReadMode::CacheOnly, now).unwrap_err(), "no location"),
         (
             rig.cache.put("k", Some(&vec![0; 17 << 20]), Scope::Everywhere, None, now).unwrap_err(),
             "payload is larger",
@@ -36,7 +38,7 @@ fn bad_input_names_its_cause_and_changes_nothing() {
 
 #[test]
 fn bad_options_are_refused_without_echoing_the_url() {
-    let refusal = |options| Cache::in_memory(options, Now::virtual_ms(0)).unwrap_err();
+    let refusal = |options| LocationCache::in_memory(options, Now::virtual_ms(0)).unwrap_err();
     for url in ["localhost:80/secret", "ftp://secret", "http:///secret", "http://a secret"] {
         let error = refusal(Options::with_server(url));
         assert!(

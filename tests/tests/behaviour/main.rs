@@ -30,7 +30,7 @@ fn nearest(rig: &Rig, meters: f64) -> Probe {
 
 fn start(rig: &mut Rig, probe: &Probe) -> Step {
     let now = rig.now();
-    rig.cache.ask(&[probe.query()], ReadMode::CacheThenNetwork, now).unwrap()
+    rig.cache.start(&[probe.query()], ReadMode::CacheThenNetwork, now).unwrap()
 }
 
 fn fetching(step: Step) -> (Ticket, Request) {

@@ -87,7 +87,7 @@ fn the_misses_of_a_batch_share_a_request_and_a_neighbour_joins_it() {
     let mut rig = rig();
     let (now, first, second) = (rig.now(), nearest(&rig, 0.0), nearest(&rig, 5.0));
     let batch = [first.query(), Query::value("zone").unwrap().at(rig.world.centre)];
-    let (owner, request) = fetching(rig.cache.ask(&batch, ReadMode::CacheThenNetwork, now).unwrap());
+    let (owner, request) = fetching(rig.cache.start(&batch, ReadMode::CacheThenNetwork, now).unwrap());
     let Step::Wait { ticket, request: awaited } = start(&mut rig, &second) else { panic!() };
     assert_eq!(awaited, request.id);
     rig.cache.cancel(owner);

@@ -23,7 +23,7 @@ fn rig() -> Rig {
 
 fn status(rig: &mut Rig, now: Now) -> Status {
     let queries = ["zone", "lasting"].map(|key| Query::value(key).unwrap().at(rig.world.centre));
-    let answers = rig.cache.answer(&queries, ReadMode::CacheOnly, || now, |_| unreachable!()).unwrap();
+    let answers = rig.cache.ask(&queries, ReadMode::CacheOnly, || now, |_| unreachable!()).unwrap();
     assert_eq!(answers[1].status, Status::Complete, "what is granted for ever ignores clocks");
     answers[0].status
 }

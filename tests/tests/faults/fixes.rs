@@ -37,7 +37,7 @@ fn jumps_late_and_repeated_fixes_of_any_accuracy_give_right_answers_and_few_requ
             let now = rig.now();
             rig.cache.update(fix, now).unwrap();
             let send = |request: &_| ok(serve(&rig.service, request, now.uptime_ms));
-            let answers = rig.cache.answer(&queries, ReadMode::CacheThenNetwork, || now, send).unwrap();
+            let answers = rig.cache.ask(&queries, ReadMode::CacheThenNetwork, || now, send).unwrap();
             let at = newest.position.unwrap();
             let probes =
                 [Probe::Places("a", Search::Nearest { at, count: 3 }), Probe::Value("zone", Some(at), None)];

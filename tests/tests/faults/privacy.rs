@@ -74,7 +74,7 @@ fn logs_hold_no_coordinates_or_tokens() {
     rig.roam(30);
     let (query, now) = (Probe::Value("zone", Some(rig.world.centre), None).query(), rig.now());
     rig.cache
-        .answer(
+        .ask(
             &[query],
             ReadMode::Refresh,
             || now,

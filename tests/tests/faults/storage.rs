@@ -1,6 +1,6 @@
 use std::path::Path;
 
-use scopecache::{Cache, Notice, Status};
+use scopecache::{LocationCache, Notice, Status};
 use scopecache_tests::rig::{Rig, files};
 
 use crate::rig;
@@ -47,7 +47,7 @@ fn a_file_that_is_not_its_own_is_left_as_it_is() {
 fn a_second_handle_runs_from_memory_and_harms_nothing() {
     let mut rig = rig();
     let probes = rig.roam(10);
-    let second = Cache::open(&rig.path, rig.options.clone(), rig.now()).unwrap();
+    let second = LocationCache::open(&rig.path, rig.options.clone(), rig.now()).unwrap();
     let first = std::mem::replace(&mut rig.cache, second);
     goes_on_from_memory(&mut rig, "has it open");
     drop(first);

@@ -1,6 +1,6 @@
 use std::sync::Mutex;
 
-use scopecache::{Cache, Now, ReadMode, Status, Step};
+use scopecache::{LocationCache, Now, ReadMode, Status, Step};
 use scopecache_tests::oracle::assert_exact;
 use scopecache_tests::rig::{Rig, ok, serve};
 use scopecache_tests::world::World;
@@ -8,7 +8,7 @@ use scopecache_tests::world::World;
 #[test]
 fn threads_that_ask_deliver_and_clear_all_finish_with_right_answers() {
     let Rig { cache, service, .. } = &mut crate::rig();
-    let (cache, service, now) = (&Mutex::<&mut Cache>::new(cache), &*service, Now::virtual_ms(0));
+    let (cache, service, now) = (&Mutex::<&mut LocationCache>::new(cache), &*service, Now::virtual_ms(0));
     let work = |seed: u64| {
         // Pairs of threads ask the same, so that they join each other's requests.
         let (mut world, mut complete) = (World::city(seed / 2), 0);

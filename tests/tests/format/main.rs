@@ -9,7 +9,9 @@ mod writing;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use scopecache::{Answer, Cache, CellId, Fetch, Now, PackStep, ReadMode, Scope, Search, Status, Step};
+use scopecache::{
+    Answer, CellId, Fetch, LocationCache, Now, PackStep, ReadMode, Scope, Search, Status, Step,
+};
 use scopecache_tests::oracle::assert_exact;
 use scopecache_tests::world::Probe;
 use tempfile::TempDir;
@@ -52,12 +54,12 @@ fn a_new_file_is_of_the_current_format_and_holds_the_same() {
     check(&path);
 }
 
-fn peek(cache: &mut Cache, probe: &Probe) -> Answer {
-    cache.answer(&[probe.query()], ReadMode::CacheOnly, || NOW, |_| unreachable!()).unwrap().remove(0)
+fn peek(cache: &mut LocationCache, probe: &Probe) -> Answer {
+    cache.ask(&[probe.query()], ReadMode::CacheOnly, || NOW, |_| unreachable!()).unwrap().remove(0)
 }
 
 fn check(path: &Path) {
-    let (mut cache, data) = (Cache::open(path, options(), NOW).unwrap(), data());
+    let (mut cache, data) = (LocationCache::open(path, options(), NOW).unwrap(), data());
     let (statistics, contents) = (cache.statistics(), cache.contents(None, NOW));
     assert!(statistics.counters.requests > 10 && statistics.regions > 0 && statistics.pack_bytes > 0);
     assert_eq!(contents.values.iter().filter(|value| matches!(value.scope, Scope::Group(_))).count(), 1);
@@ -110,7 +112,7 @@ fn check(path: &Path) {
     assert_eq!(packs, [("begun".into(), Status::Unknown), ("kept".into(), Status::Complete)]);
     assert!(matches!(cache.download("begun", NOW), Ok(PackStep::Fetch { .. })));
     for probe in [within("atm", spot(4, 4), 150.0), value("nearest:atm", spot(4, 4))] {
-        let Ok(Step::Fetch { request, .. }) = cache.ask(&[probe.query()], ReadMode::default(), NOW) else {
+        let Ok(Step::Fetch { request, .. }) = cache.start(&[probe.query()], ReadMode::default(), NOW) else {
             panic!("{probe:?} is not revalidated")
         };
         let etag = match request.fetch {

@@ -21,7 +21,8 @@ pub fn data() -> Data {
     let place = |id: u32| {
         let crossing = spot(id / 12, id % 12);
         // Some have more decimals than the packed form holds.
-        let position = if id % 7 == 3 { at(crossing.lat() + 1.0 / 3e5, crossing.lon()) } else { crossing };
+        let position =
+            if id % 7 == 3 { at(crossing.latitude() + 1.0 / 3e5, crossing.longitude()) } else { crossing };
         let category = ["cafe", "cafe", "bench", "cafe", "atm"][id as usize % 5];
         Record::new(format!("p{id}"), Some(category), position, &Properties::from([("n".into(), id.into())]))
     };

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use scopecache::{
-    Area, Bounds, Cache, CellId, Circle, Now, PackStep, Polygon, ReadMode, Request, Scope, Search,
+    Area, Bounds, CellId, Circle, LocationCache, Now, PackStep, Polygon, ReadMode, Request, Scope, Search,
 };
 use scopecache_server::{CellScopes, Changes, Service, Settings};
 use scopecache_tests::rig::{ok, serve};
@@ -34,7 +34,7 @@ pub fn write(path: &Path) {
         }
     };
 
-    let mut cache = Cache::open(path, options(), WRITTEN).unwrap();
+    let mut cache = LocationCache::open(path, options(), WRITTEN).unwrap();
     let within = |name, at, meters| Probe::Places(name, Search::Within { at, meters });
     let mut probes = vec![
         within("cafe", spot(2, 2), 300.0),
@@ -46,7 +46,7 @@ pub fn write(path: &Path) {
     ];
     probes.extend(["listed", "grouped", "implied"].map(|key| Probe::Value(key, None, Some(CellId(0)))));
     for probe in probes {
-        cache.answer(&[probe.query()], ReadMode::default(), || WRITTEN, send).unwrap();
+        cache.ask(&[probe.query()], ReadMode::default(), || WRITTEN, send).unwrap();
     }
     cache.invalidate(Some("cafe"), Some(Bounds::new(spot(9, 9), spot(90, 90)).unwrap()), WRITTEN).unwrap();
 

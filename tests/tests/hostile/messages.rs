@@ -7,7 +7,8 @@ use scopecache::protocol::{
     Ask, Held, Part, PlacesAsk, PlacesPart, Prefetch, Reply, Request, Search, ValuePart,
 };
 use scopecache::{
-    Api, Backend, Cache, CellId, Now, Options, Polygon, Problem, Query, ReadMode, Scope, Status, limits,
+    Api, Backend, CellId, LocationCache, Now, Options, Polygon, Problem, Query, ReadMode, Scope, Status,
+    limits,
 };
 use scopecache_server::{ALL, Data, Properties, Record, ReplyTooLarge, Service, Settings};
 use scopecache_tests::rig::{ok, options};
@@ -22,11 +23,11 @@ const BULK_BYTES: usize = 60 << 20;
 fn assert_refused(api: Api, body: Vec<u8>, cause: &str) {
     let (mut own, mut body) = (Options::default(), Some(body));
     own.backends = vec![Backend::new("server", api, options(0).backends[0].url.clone())];
-    let mut cache = Cache::in_memory(own, Now::virtual_ms(0)).unwrap();
+    let mut cache = LocationCache::in_memory(own, Now::virtual_ms(0)).unwrap();
     let query = Query::nearest("a", 1).unwrap().at(at(0.0, 0.0));
     let send = |_: &_| ok(body.take().expect("one request"));
     let answer =
-        cache.answer(&[query], ReadMode::CacheThenNetwork, || Now::virtual_ms(0), send).unwrap().remove(0);
+        cache.ask(&[query], ReadMode::CacheThenNetwork, || Now::virtual_ms(0), send).unwrap().remove(0);
     assert!(matches!(&answer.problem, Some(Problem::Reply(reason)) if reason.contains(cause)), "{answer:?}");
     assert_eq!((answer.status, cache.statistics().places), (Status::Unknown, 0));
 }

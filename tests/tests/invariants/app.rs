@@ -19,7 +19,7 @@ impl Life {
         let now = self.now();
         self.rig
             .cache
-            .answer(&[probe.query()], ReadMode::CacheOnly, || now, |_| unreachable!())
+            .ask(&[probe.query()], ReadMode::CacheOnly, || now, |_| unreachable!())
             .unwrap()
             .remove(0)
     }
@@ -69,7 +69,7 @@ impl Life {
         let (user, now) = (self.user, self.now());
         let name = [None, Some("a"), Some("zone"), Some("wide")][self.roll(4) as usize];
         let area = (self.roll(2) == 0)
-            .then(|| Bounds::new(user, at((user.lat() + 0.001).min(90.0), user.lon())).unwrap());
+            .then(|| Bounds::new(user, at((user.latitude() + 0.001).min(90.0), user.longitude())).unwrap());
         self.rig.cache.invalidate(name, area, now).unwrap();
         self.disturb();
         if area.is_none() {

@@ -68,7 +68,7 @@ impl Life {
             requests += 1;
             ok(serve(service, request, ms))
         };
-        let answer = self.rig.cache.answer(&[asked.0.query()], mode, || now, send).unwrap().remove(0);
+        let answer = self.rig.cache.ask(&[asked.0.query()], mode, || now, send).unwrap().remove(0);
         self.judge(&asked, &answer);
         if requests == 0 {
             assert!(
@@ -97,7 +97,7 @@ impl Life {
             let again = self
                 .rig
                 .cache
-                .answer(&[asked.0.query()], ReadMode::CacheOnly, || now, |_| unreachable!())
+                .ask(&[asked.0.query()], ReadMode::CacheOnly, || now, |_| unreachable!())
                 .unwrap()
                 .remove(0);
             assert!(again.same_as(&answer), "invariant 7: {asked:?} gave {answer:?} and then {again:?}");
@@ -108,7 +108,7 @@ impl Life {
         let count = 1 + self.roll(4);
         let (probes, mode, now) = (self.probes(count), self.mode(), self.now());
         let queries: Vec<_> = probes.iter().map(|(probe, _)| probe.query()).collect();
-        let step = self.rig.cache.ask(&queries, mode, now).unwrap();
+        let step = self.rig.cache.start(&queries, mode, now).unwrap();
         self.seen.joins += u64::from(matches!(step, Step::Wait { .. }));
         self.follow(step, probes);
     }

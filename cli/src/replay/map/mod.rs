@@ -5,7 +5,7 @@ mod layer;
 use std::path::Path;
 
 use anyhow::Context;
-use scopecache::{Answer, Cache, Now, Position, Source, Status};
+use scopecache::{Answer, LocationCache, Now, Position, Source, Status};
 use scopecache_cli::ask::{Ask, Wanted};
 use scopecache_cli::scan;
 use scopecache_cli::track::Track;
@@ -72,7 +72,7 @@ fn rounded(degrees: f64) -> f64 {
 }
 
 fn lon_lat(position: Position) -> [f64; 2] {
-    [position.lon(), position.lat()].map(rounded)
+    [position.longitude(), position.latitude()].map(rounded)
 }
 
 impl Map {
@@ -122,7 +122,7 @@ impl Map {
     /// Adds the next moment. There is one answer for each ask, unless it could not be put at this fix.
     pub fn record(
         &mut self,
-        cache: &mut Cache,
+        cache: &mut LocationCache,
         now: Now,
         position: Option<Position>,
         answers: &[Option<Answer>],
@@ -158,7 +158,7 @@ impl Map {
         });
     }
 
-    fn record_contents(&mut self, cache: &mut Cache, now: Now, moment: usize) {
+    fn record_contents(&mut self, cache: &mut LocationCache, now: Now, moment: usize) {
         if self
             .listed
             .is_some_and(|(revision, until_ms)| revision == cache.revision() && now.uptime_ms < until_ms)

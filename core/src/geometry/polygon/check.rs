@@ -15,7 +15,7 @@ pub(super) fn well_formed(parts: &[Vec<Vec<Position>>]) -> Result<(), PolygonFau
     }
     let mut edges = Vec::new();
     for ring in parts.iter().flatten() {
-        let closed = ring.iter().chain(ring.first()).map(|p| Coord { x: p.lon(), y: p.lat() });
+        let closed = ring.iter().chain(ring.first()).map(|p| Coord { x: p.longitude(), y: p.latitude() });
         let before = edges.len();
         edges.extend(
             closed.clone().zip(closed.skip(1)).filter(|(a, b)| a != b).map(|(a, b)| Edge(Line::new(a, b))),

@@ -28,7 +28,7 @@ struct Compact<'a> {
 impl Serialize for Polygon {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
         if to.is_human_readable() {
-            let ring = |ring: &Vec<Position>| ring.iter().map(|p| [p.lon(), p.lat()]).collect();
+            let ring = |ring: &Vec<Position>| ring.iter().map(|p| [p.longitude(), p.latitude()]).collect();
             let coordinates = self.parts().iter().map(|part| part.iter().map(ring).collect()).collect();
             return Readable { coordinates, inset_degrees: self.inset_degrees() }.serialize(to);
         }

@@ -72,8 +72,8 @@ impl Map {
     fn new(origin: &Origin) -> Self {
         let position = origin.position();
         Self {
-            x: position.lon() * UNITS_PER_DEGREE,
-            y: position.lat() * UNITS_PER_DEGREE,
+            x: position.longitude() * UNITS_PER_DEGREE,
+            y: position.latitude() * UNITS_PER_DEGREE,
             cos_lat: origin.cos_lat(),
         }
     }
@@ -134,7 +134,7 @@ impl Polygon {
 
     /// A distance that the position can move in any direction and stay outside. Zero if it is inside.
     pub(crate) fn meters_outside(&self, origin: &Origin) -> f64 {
-        let (map, lon) = (Map::new(origin), origin.position().lon());
+        let (map, lon) = (Map::new(origin), origin.position().longitude());
         if self.winding(&map) > 0 {
             return 0.0;
         }

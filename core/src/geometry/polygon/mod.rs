@@ -76,7 +76,7 @@ impl Polygon {
     fn from_rings(rings: Vec<Ring>, inset_units: u32) -> Option<Self> {
         let stretches = Stretch::index(&rings);
         let rect = stretches.iter().map(Stretch::rect).reduce(Rect::union)?;
-        let scale = METERS_PER_UNIT * METERS_PER_UNIT * rect.centre().lat().to_radians().cos();
+        let scale = METERS_PER_UNIT * METERS_PER_UNIT * rect.centre().latitude().to_radians().cos();
         let square_meters = rings.iter().map(Ring::square_units).sum::<f64>() * scale;
         Some(Self(Arc::new(Outline { rings, inset_units, stretches, rect, square_meters })))
     }

@@ -13,7 +13,7 @@ pub(crate) struct Vertex {
 impl Vertex {
     pub fn nearest(position: Position) -> Self {
         let snap = |degrees: f64| (degrees * UNITS_PER_DEGREE).round() as i32;
-        Self { x: snap(position.lon()), y: snap(position.lat()) }
+        Self { x: snap(position.longitude()), y: snap(position.latitude()) }
     }
 
     pub fn position(self) -> Position {

@@ -13,29 +13,31 @@ fn star(rng: &mut fastrand::Rng, centre: Position, scale: f64, vertices: usize) 
     let vertex = |i: usize| {
         let angle = i as f64 / vertices as f64 * std::f64::consts::TAU;
         let radius = scale * (0.008 + 0.003 * (angle * lobes).sin() + 0.0005 * rng.f64());
-        at(centre.lat() + radius * angle.sin(), centre.lon() + radius * angle.cos())
+        at(centre.latitude() + radius * angle.sin(), centre.longitude() + radius * angle.cos())
     };
     (0..vertices).map(vertex).collect()
 }
 
 /// A concave zone with a hole and an island.
 pub(crate) fn zone(rng: &mut fastrand::Rng, centre: Position, vertices: usize) -> Parts {
-    let island = at(centre.lat(), centre.lon() + 0.016);
+    let island = at(centre.latitude(), centre.longitude() + 0.016);
     vec![vec![star(rng, centre, 1.0, vertices), star(rng, centre, 0.2, 9)], vec![star(rng, island, 0.2, 12)]]
 }
 
 pub(crate) fn near(rng: &mut fastrand::Rng, centre: Position) -> Position {
-    at(centre.lat() + (rng.f64() - 0.5) * 0.026, centre.lon() + (rng.f64() - 0.35) * 0.035)
+    at(centre.latitude() + (rng.f64() - 0.5) * 0.026, centre.longitude() + (rng.f64() - 0.35) * 0.035)
 }
 
 /// geo's opinion, as the reference.
 pub(crate) fn reference(parts: &Parts) -> impl Fn(Position) -> bool + use<> {
-    let line = |ring: &Vec<Position>| ring.iter().map(|p| (p.lon(), p.lat())).collect::<geo::LineString>();
+    let line = |ring: &Vec<Position>| {
+        ring.iter().map(|p| (p.longitude(), p.latitude())).collect::<geo::LineString>()
+    };
     let part = |rings: &Vec<Vec<Position>>| {
         geo::Polygon::new(line(&rings[0]), rings[1..].iter().map(line).collect())
     };
     let shape: geo::MultiPolygon = parts.iter().map(part).collect();
-    move |p| shape.contains(&geo::Point::new(p.lon(), p.lat()))
+    move |p| shape.contains(&geo::Point::new(p.longitude(), p.latitude()))
 }
 
 #[test]
@@ -55,7 +57,7 @@ fn containment_and_clearance_agree_with_geo_at_any_latitude() {
                 None => lost += usize::from(truly_inside(position)),
             }
         }
-        assert!(lost < if centre.lat().abs() < 80.0 { 2 } else { 90 }, "{lost} lost at {centre:?}");
+        assert!(lost < if centre.latitude().abs() < 80.0 { 2 } else { 90 }, "{lost} lost at {centre:?}");
     }
 }
 

@@ -41,7 +41,10 @@ pub(in crate::source) struct Items<'a> {
 impl Items<'_> {
     pub fn url(self, bounds: Bounds) -> String {
         let (low, high) = (bounds.south_west(), bounds.north_east());
-        self.url_with(&format!("bbox={},{},{},{}&", low.lon(), low.lat(), high.lon(), high.lat()), LIMIT)
+        self.url_with(
+            &format!("bbox={},{},{},{}&", low.longitude(), low.latitude(), high.longitude(), high.latitude()),
+            LIMIT,
+        )
     }
 
     fn url_with(self, bbox: &str, limit: usize) -> String {

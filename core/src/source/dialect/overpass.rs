@@ -39,10 +39,16 @@ pub(in crate::source) fn url(endpoint: Endpoint, name: &str, alias: Option<&str>
     let area = |lat: f64, lon: f64| {
         let (low, high) = (bounds.south_west(), bounds.north_east());
         let (low, high) = (
-            Position::clamped(low.lat() - lat, low.lon() - lon),
-            Position::clamped(high.lat() + lat, high.lon() + lon),
+            Position::clamped(low.latitude() - lat, low.longitude() - lon),
+            Position::clamped(high.latitude() + lat, high.longitude() + lon),
         );
-        format!("({:.6},{:.6},{:.6},{:.6})", low.lat(), low.lon(), high.lat(), high.lon())
+        format!(
+            "({:.6},{:.6},{:.6},{:.6})",
+            low.latitude(),
+            low.longitude(),
+            high.latitude(),
+            high.longitude()
+        )
     };
     let (nodes, ways) = (area(0.0, 0.0), area(WAY_REACH_LAT_DEGREES, WAY_REACH_LON_DEGREES));
     let query = format!(
@@ -88,11 +94,14 @@ fn feature(element: Json) -> Result<Feature, String> {
         Some(bounds) => {
             let [south, west, north, east] = bounds.members(["minlat", "minlon", "maxlat", "maxlon"])?;
             let (low, high) = (position(south, west)?, position(north, east)?);
-            let is_small = high.lat() - low.lat() <= 2.0 * WAY_REACH_LAT_DEGREES
-                && high.lon() - low.lon() <= 2.0 * WAY_REACH_LON_DEGREES;
+            let is_small = high.latitude() - low.latitude() <= 2.0 * WAY_REACH_LAT_DEGREES
+                && high.longitude() - low.longitude() <= 2.0 * WAY_REACH_LON_DEGREES;
             // Seven decimals, like every node's, so that a block of places packs as tightly.
             let middle = |a: f64, b: f64| (a.midpoint(b) * 1e7).round() / 1e7;
-            let middle = Position::clamped(middle(low.lat(), high.lat()), middle(low.lon(), high.lon()));
+            let middle = Position::clamped(
+                middle(low.latitude(), high.latitude()),
+                middle(low.longitude(), high.longitude()),
+            );
             if is_small { Shape::Point(middle) } else { Shape::Other }
         }
     };

@@ -230,7 +230,7 @@ impl Explorer {
 
 fn circle_round(rect: Rect) -> Search {
     let round = |degrees: f64| (degrees * 1e6).round() / 1e6;
-    let at = Position::clamped(round(rect.centre().lat()), round(rect.centre().lon()));
+    let at = Position::clamped(round(rect.centre().latitude()), round(rect.centre().longitude()));
     Search::Within { at, meters: (enclosing_meters(at, rect) * DISTANCE_DOUBT).ceil() }
 }
 

@@ -36,7 +36,7 @@ pub(super) struct Precedent {
 fn digest(places: &[Arc<Place>]) -> u64 {
     use xxhash_rust::xxh3::xxh3_64_with_seed as hash;
     let of = |place: &Arc<Place>| {
-        let seed = place.position.lat().to_bits() ^ place.position.lon().to_bits().rotate_left(32);
+        let seed = place.position.latitude().to_bits() ^ place.position.longitude().to_bits().rotate_left(32);
         hash(&place.payload, hash(place.id.as_bytes(), seed))
     };
     places.iter().map(of).fold(0, u64::wrapping_add)
