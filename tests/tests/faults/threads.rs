@@ -16,7 +16,7 @@ fn threads_that_ask_deliver_and_clear_all_finish_with_right_answers() {
             let position = world.position();
             let probe = world.probe(position);
             let mut step =
-                cache.lock().unwrap().ask(&[probe.query()], ReadMode::CacheThenNetwork, now).unwrap();
+                cache.lock().unwrap().start(&[probe.query()], ReadMode::CacheThenNetwork, now).unwrap();
             let answer = loop {
                 let ticket = match step {
                     Step::Done(mut answers) => break answers.remove(0),
