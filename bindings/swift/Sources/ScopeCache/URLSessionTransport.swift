@@ -55,32 +55,6 @@ public struct URLSessionTransport: Transport {
     }
 }
 
-/// A task's own delegate. What it does not implement goes to the session's.
-private final class RedirectRefuser: NSObject, URLSessionTaskDelegate {
-    func urlSession(
-        _ session: URLSession, task: URLSessionTask, willPerformHTTPRedirection response: HTTPURLResponse,
-        newRequest request: URLRequest, completionHandler: @escaping @Sendable (URLRequest?) -> Void
-    ) {
-        completionHandler(nil)
-    }
-
-    #if canImport(FoundationNetworking)
-    /// On Linux a task's delegate hides the session's altogether.
-    func urlSession(
-        _ session: URLSession, task: URLSessionTask, didReceive challenge: URLAuthenticationChallenge,
-        completionHandler: @escaping @Sendable (URLSession.AuthChallengeDisposition, URLCredential?) -> Void
-    ) {
-        guard let delegate = session.delegate as? any URLSessionTaskDelegate else {
-            // Default handling without a credential would never end the task.
-            let hasCredential = challenge.proposedCredential != nil
-            return completionHandler(
-                hasCredential ? .performDefaultHandling : .cancelAuthenticationChallenge, nil)
-        }
-        delegate.urlSession(session, task: task, didReceive: challenge, completionHandler: completionHandler)
-    }
-    #endif
-}
-
 extension HttpResponse {
     fileprivate init(_ body: Data?, _ response: URLResponse?, _ error: (any Error)?) throws {
         if let error { throw error }

@@ -20,6 +20,9 @@ final class KnowledgeTests: CacheTestCase {
         expect(try await cache.value("tariff", at: Town.outskirts), .unknown, from: .cache)
         expect(try await cache.value("room", cell: .max), .complete, from: .cache)
         expect(try await cache.value("room", cell: 8), .unknown, from: .cache)
+        let scopes = try await cache.contents().values.compactMap(\.scope)
+        XCTAssertEqual(scopes.compactMap(\.centre), [Town.centre])
+        XCTAssertEqual(scopes.compactMap(\.radiusMeters), [50])
     }
 
     func testAScopeFromGeoJsonIsStoredAsItsPolygon() async throws {

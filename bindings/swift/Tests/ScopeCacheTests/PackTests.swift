@@ -98,6 +98,22 @@ final class PackTests: CacheTestCase {
         XCTAssertEqual(last?.status, .complete)
     }
 
+    func testAFailureAfterACancellationDoesNotStopTheNextDownload() async throws {
+        let isDown = Locked(true)
+        let api = Api.appBox { _ in
+            isDown.value ? .ofStatus(503) : PlacesReply(places: [], cutOff: false)
+        }
+        let cache = try await open(backend: Backend(api: api))
+        _ = try await cache.keep("town", area: town, collections: ["cafe"]).first { _ in true }
+        try await eventually { try await cache.statistics().failedRequests == 1 }
+        isDown.value = false
+        clock.advance(.seconds(3600))
+        let pack = try await cache.download("town").all().last
+
+        XCTAssertNil(pack?.problem)
+        XCTAssertEqual(pack?.status, .complete)
+    }
+
     func testADownloadThrowsIfItsPackIsReleasedOrItsCacheClosed() async throws {
         let cache = try await openOnTown()
         var (released, closed) = (

@@ -122,9 +122,13 @@ final class QueryTests: CacheTestCase {
 
     func testADecoderThatThrowsFailsOnlyItsQuery() async throws {
         let cache = try await openOnTown()
-        let error = await failure { try await cache.ask(Query.value("zone").decode(json: Int.self)) }
-
-        XCTAssertEqual(error, "decoding")
+        do {
+            _ = try await cache.ask(Query.value("zone").decode(json: Int.self))
+            XCTFail("a zone is not a number")
+        } catch let error as ScopeCacheError {
+            XCTAssertEqual(error.kind, .decoding)
+            XCTAssertTrue(error.cause is DecodingError)
+        }
         expect(try await cache.value("zone"), .complete, from: .cache)
     }
 
