@@ -68,7 +68,7 @@ impl LocationCache {
         if let Owner::Pack(number) = flight.owner {
             failure = failure.or(self.take_for_pack(number, &flight, &arrival, first_serial).err());
             if let Some((failure, download)) = failure.as_ref().zip(self.downloads.get_mut(&number)) {
-                download.problem = Some(failure.problem.clone());
+                (download.problem, download.failure) = (None, Some(failure.problem.clone()));
             }
         } else if arrival.lesson == Lesson::Stored && arrival.verdicts.iter().any(unproven) {
             failure.get_or_insert(Failure::unusable("it does not cover what was asked"));

@@ -30,6 +30,9 @@ pub(super) struct Download {
     coverage: Option<(u32, Coverage)>,
     setbacks: u8,
     pub problem: Option<Problem>,
+    /// Why its last flight failed. It is told only while the backend is held back: whoever sent that flight
+    /// may have stopped asking, and a later download must try again.
+    pub failure: Option<Problem>,
 }
 
 impl LocationCache {
@@ -172,7 +175,9 @@ impl LocationCache {
         if let Some((&id, _)) = self.flights.iter().find(|(_, flight)| own(flight)) {
             return Ok(self.need(id));
         }
-        self.downloads.entry(number).or_default().problem.take().map_or(Ok(()), Err)?;
+        let download = self.downloads.entry(number).or_default();
+        let failure = download.failure.take();
+        download.problem.take().map_or(Ok(()), Err)?;
         let done_before = self.knowledge.pack(number).map(|pack| pack.done);
         let questions = self.next_questions(number);
         if self.knowledge.pack(number).map(|pack| pack.done) != done_before {
@@ -180,7 +185,7 @@ impl LocationCache {
         }
         let questions = questions?;
         let Some(first) = questions.first() else { return Ok(None) };
-        self.obstacle_to(first).map_or(Ok(()), Err)?;
+        self.obstacle_to(first).map_or(Ok(()), |obstacle| Err(failure.unwrap_or(obstacle)))?;
         let (id, backend) = (FlightId(self.next_id()), first.backend);
         self.downloads.entry(number).or_default().launched_at =
             self.knowledge.pack(number).map_or(0, |pack| pack.done);
