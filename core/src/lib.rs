@@ -48,15 +48,15 @@ mod validity;
 mod values;
 
 pub use api::{
-    Answer, Api, Area, Backend, CachedCollection, CachedPlace, CachedValue, Chores, Content, Contents,
-    Counters, Fetch, Fix, Found, HttpRequest, Options, Outcome, Pack, PackStep, PlacesRequest, PrefetchLevel,
-    Problem, Query, ReadMode, Request, RequestId, Source, Statistics, Status, Step, Ticket, ValueRequest,
+    Answer, Api, Area, Backend, CachedCollection, CachedPlace, CachedValue, Chores, Content, Contents, Fetch,
+    Fix, Found, HttpRequest, Options, Outcome, Pack, PackStep, PlacesRequest, PrefetchLevel, Problem, Query,
+    ReadMode, Request, RequestId, Source, Statistics, Status, Step, Ticket, ValueRequest,
 };
 #[cfg(feature = "unstable-lab")]
 pub use cache::lab;
 pub use cache::{Inspection, LocationCache, inspect};
 pub use error::{Error, PolygonFault, Result};
-pub use eviction::{Allocation, Policy};
+pub use eviction::Policy;
 pub use geometry::{Bounds, Polygon, Position};
 pub use knowledge::Notice;
 pub use places::{Place, Search};

@@ -8,7 +8,7 @@ use anyhow::{Result, ensure};
 use fastrand::Rng;
 use scopecache::lab::{self, Hooks};
 use scopecache::protocol::Search;
-use scopecache::{Bounds, Counters, Fix, Now, Options, Outcome, Position, Query, ReadMode, Status};
+use scopecache::{Bounds, Fix, Now, Options, Outcome, Position, Query, ReadMode, Statistics, Status};
 use scopecache_server::sample::Town;
 use scopecache_server::{ALL, Data, Service, Settings};
 
@@ -111,7 +111,8 @@ impl Trips {
                     );
                 }
             }
-            let Counters { queries, hits, bytes_up, bytes_down, .. } = cache.statistics().counters;
+            let Statistics { queries, hits, sent_bytes: bytes_up, received_bytes: bytes_down, .. } =
+                cache.statistics();
             traffic.queries += queries;
             traffic.hits += hits;
             traffic.bytes += bytes_up + bytes_down;

@@ -1,6 +1,6 @@
 //! How a cache is set up.
 
-use scopecache::{Allocation, Options, Policy, PrefetchLevel, ScopeStorage};
+use scopecache::{Options, Policy, PrefetchLevel, ScopeStorage};
 
 use crate::FfiBackend;
 use crate::error::{Result, unsigned};
@@ -90,8 +90,7 @@ impl FfiOptions {
             FfiScopeStorage::Ac => ScopeStorage::Ac,
             FfiScopeStorage::Ceb => ScopeStorage::Ceb,
         };
-        options.allocation =
-            self.region_share.map_or(Allocation::Dynamic, |region_share| Allocation::Static { region_share });
+        options.region_share = self.region_share;
         options.prefetch = self.prefetch.into();
         options.strict = self.strict;
         Ok(options)

@@ -137,7 +137,7 @@ impl From<Pack> for FfiPack {
             bounds: pack.bounds.into(),
             status: pack.status.into(),
             progress: pack.progress,
-            bytes: signed(pack.bytes),
+            bytes: signed(pack.size_bytes),
             expires_in_ms: pack.expires_in.map(millis),
             problem: pack.problem.as_ref().map(Into::into),
         }

@@ -41,15 +41,14 @@ pub struct FfiStatistics {
 
 impl From<Statistics> for FfiStatistics {
     fn from(statistics: Statistics) -> Self {
-        let counters = statistics.counters;
         Self {
-            queries: signed(counters.queries),
-            hits: signed(counters.hits),
-            requests: signed(counters.requests),
-            failed_requests: signed(counters.failed_requests),
-            bytes_up: signed(counters.bytes_up),
-            bytes_down: signed(counters.bytes_down),
-            evictions: signed(counters.evictions),
+            queries: signed(statistics.queries),
+            hits: signed(statistics.hits),
+            requests: signed(statistics.requests),
+            failed_requests: signed(statistics.failed_requests),
+            bytes_up: signed(statistics.sent_bytes),
+            bytes_down: signed(statistics.received_bytes),
+            evictions: signed(statistics.evictions),
             values: signed(statistics.values),
             places: signed(statistics.places),
             regions: signed(statistics.regions),

@@ -57,7 +57,7 @@ pub fn json(Inspection { statistics, contents, packs, .. }: &Inspection) -> Valu
             "keys": pack.keys,
             "status": status_word(pack.status),
             "progress": pack.progress,
-            "bytes": pack.bytes,
+            "bytes": pack.size_bytes,
             "expires_in_seconds": seconds(pack.expires_in),
         })
     });

@@ -30,19 +30,18 @@ pub fn listing(Inspection { statistics, contents, packs, .. }: &Inspection, all:
 }
 
 fn overview(statistics: &Statistics) -> String {
-    let Statistics { counters, places, regions, values, used_bytes, budget_bytes, file_bytes, .. } =
-        *statistics;
+    let Statistics { places, regions, values, used_bytes, budget_bytes, file_bytes, .. } = *statistics;
     let rows = [
         ("file", size(file_bytes.unwrap_or_default())),
         ("used", format!("{} of {}", size(used_bytes), size(budget_bytes))),
         ("held", format!("{} places, {} regions, {} values", count(places), count(regions), count(values))),
         (
             "queries",
-            format!("{}, {} hits", count(counters.queries), percent(counters.hits, counters.queries)),
+            format!("{}, {} hits", count(statistics.queries), percent(statistics.hits, statistics.queries)),
         ),
-        ("requests", format!("{}, {} failed", count(counters.requests), count(counters.failed_requests))),
-        ("traffic", format!("{} up, {} down", size(counters.bytes_up), size(counters.bytes_down))),
-        ("evictions", count(counters.evictions)),
+        ("requests", format!("{}, {} failed", count(statistics.requests), count(statistics.failed_requests))),
+        ("traffic", format!("{} up, {} down", size(statistics.sent_bytes), size(statistics.received_bytes))),
+        ("evictions", count(statistics.evictions)),
     ];
     table(&rows.map(|(label, value)| [label.into(), value]))
 }
@@ -62,7 +61,7 @@ fn pack_row(pack: &Pack) -> [String; 4] {
         status => format!("{}, {:.0}% downloaded", status_word(status), pack.progress * 100.0),
     };
     let names = [&pack.collections[..], &pack.keys].concat().join(", ");
-    [printable(&pack.name), size(pack.bytes), state, printable(&names)]
+    [printable(&pack.name), size(pack.size_bytes), state, printable(&names)]
 }
 
 fn place_row(CachedPlace { place, expires_in, .. }: &CachedPlace) -> [String; 4] {

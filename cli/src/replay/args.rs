@@ -4,12 +4,15 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use scopecache::{Allocation, Options, Policy, PrefetchLevel, ScopeStorage};
+use scopecache::{Options, Policy, PrefetchLevel, ScopeStorage};
 use scopecache_cli::ask::Ask;
 use scopecache_cli::track::TrackColumns;
 use scopecache_server::ServiceArgs;
 
 use super::backend::{BackendArgs, backends};
+
+/// The regions' share of the room, or `None` to let it adapt.
+type Allocation = Option<f64>;
 
 const CACHE: &str = "Cache";
 const OUTPUT: &str = "Output";
@@ -111,7 +114,7 @@ impl Args {
         options.budget_bytes = self.budget;
         options.policy = self.policy;
         options.scope_storage = self.scope_storage;
-        options.allocation = self.allocation;
+        options.region_share = self.allocation;
         options.prefetch = self.prefetch;
         options.strict = self.strict;
         options
@@ -143,10 +146,8 @@ fn size(text: &str) -> Result<u64, &'static str> {
 
 fn allocation(text: &str) -> Result<Allocation, &'static str> {
     match text.strip_prefix("static:").map(str::parse) {
-        None if text == "dynamic" => Ok(Allocation::Dynamic),
-        Some(Ok(region_share)) if region_share > 0.0 && region_share < 1.0 => {
-            Ok(Allocation::Static { region_share })
-        }
+        None if text == "dynamic" => Ok(None),
+        Some(Ok(region_share)) if region_share > 0.0 && region_share < 1.0 => Ok(Some(region_share)),
         _ => Err("expected dynamic, or static: and a share between 0 and 1, such as static:0.2"),
     }
 }

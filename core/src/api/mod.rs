@@ -20,5 +20,6 @@ pub use pack::{Area, Pack, PackStep};
 pub use query::{Query, ReadMode};
 pub(crate) use query::{Wanted, check_name};
 pub use request::{Fetch, HttpRequest, Outcome, PlacesRequest, Request, RequestId, ValueRequest};
-pub use statistics::{Counters, Statistics};
+pub(crate) use statistics::Counters;
+pub use statistics::Statistics;
 pub use step::{Chores, Step, Ticket};

@@ -1,7 +1,7 @@
 //! How a cache is set up.
 
 use super::{Api, Backend};
-use crate::eviction::{Allocation, Policy};
+use crate::eviction::Policy;
 use crate::values::ScopeStorage;
 use crate::{Error, Result};
 
@@ -22,8 +22,9 @@ pub struct Options {
     pub policy: Policy,
     /// How scopes are stored.
     pub scope_storage: ScopeStorage,
-    /// How room is split between places and regions.
-    pub allocation: Allocation,
+    /// A fixed share of the budget for regions, between 0 and 1. Within each share the farthest goes first.
+    /// Without one, evicting places and coalescing regions compete by the downloads that each would cost.
+    pub region_share: Option<f64>,
     /// How much to fetch beyond what a query needs.
     pub prefetch: PrefetchLevel,
     /// After a reconnection, a restart or a missed report, call answers stale until a report is heard.
@@ -53,7 +54,7 @@ impl Default for Options {
             memory_bytes: 8 << 20,
             policy: Policy::default(),
             scope_storage: ScopeStorage::default(),
-            allocation: Allocation::default(),
+            region_share: None,
             prefetch: PrefetchLevel::default(),
             strict: false,
         }
@@ -81,8 +82,8 @@ impl Options {
                 return Err(Error::argument("backend name", format!("{:?} is used twice", backend.name)));
             }
         }
-        match self.allocation {
-            Allocation::Static { region_share } if !(region_share > 0.0 && region_share < 1.0) => {
+        match self.region_share {
+            Some(region_share) if !(region_share > 0.0 && region_share < 1.0) => {
                 Err(Error::argument("region share", format!("{region_share} is not between 0 and 1")))
             }
             _ => Ok(()),

@@ -40,7 +40,7 @@ pub struct Pack {
     /// From 0 to 1, for the latest download or refresh.
     pub progress: f64,
     /// What it takes of the packs' budget.
-    pub bytes: u64,
+    pub size_bytes: u64,
     /// How long a complete pack stays so; `None` for ever. Zero for any other.
     pub expires_in: Option<Duration>,
     /// Why its download has just stopped short.

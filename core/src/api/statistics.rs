@@ -2,33 +2,39 @@
 
 use serde::{Deserialize, Serialize};
 
-/// Running counts. They survive a restart; [`clear`](crate::LocationCache::clear) resets them.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+/// The running counts of [`Statistics`], as the file holds them.
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
+pub(crate) struct Counters {
+    pub queries: u64,
+    pub hits: u64,
+    pub requests: u64,
+    pub failed_requests: u64,
+    pub sent_bytes: u64,
+    pub received_bytes: u64,
+    pub evictions: u64,
+}
+
+/// Running counts, and what the cache holds now. The counts survive a restart, and
+/// [`clear`](crate::LocationCache::clear) resets them.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
-pub struct Counters {
+pub struct Statistics {
     /// Queries asked.
     pub queries: u64,
     /// Queries that were complete without the network.
     pub hits: u64,
-    /// HTTP requests of every kind.
+    /// Requests of every kind.
     pub requests: u64,
     /// Requests that brought no usable reply.
     pub failed_requests: u64,
     /// Bytes in request bodies.
-    pub bytes_up: u64,
+    #[serde(rename = "bytes_up")]
+    pub sent_bytes: u64,
     /// Bytes in reply bodies.
-    pub bytes_down: u64,
+    #[serde(rename = "bytes_down")]
+    pub received_bytes: u64,
     /// Values and places evicted for room.
     pub evictions: u64,
-}
-
-/// The counters, and what the cache holds now.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct Statistics {
-    /// What the cache has done.
-    #[serde(flatten)]
-    pub counters: Counters,
     /// Values held, including "no value here".
     pub values: u64,
     /// Places held.

@@ -24,7 +24,7 @@ impl LocationCache {
         let id = self.flights.iter().find(|(_, flight)| flight.awaited == Some(request)).map(|(id, _)| *id);
         let Some((id, mut flight)) = id.and_then(|id| self.flights.remove_entry(&id)) else { return };
         self.set_time(now);
-        self.knowledge.state.counters.bytes_down += outcome.bytes() as u64;
+        self.knowledge.state.counters.received_bytes += outcome.bytes() as u64;
         flight.awaited = None;
         let result = match &mut flight.work {
             Work::Exchange(exchange) => exchange.read(outcome, now.wall_ms),

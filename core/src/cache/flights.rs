@@ -101,7 +101,7 @@ impl LocationCache {
             "request"
         );
         self.knowledge.state.counters.requests += 1;
-        self.knowledge.state.counters.bytes_up += bytes as u64;
+        self.knowledge.state.counters.sent_bytes += bytes as u64;
         Some(request)
     }
 

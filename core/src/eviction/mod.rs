@@ -8,6 +8,6 @@ mod rates;
 mod viewer;
 
 pub use adaptive::Spread;
-pub use policy::{Allocation, Candidate, Policy};
+pub use policy::{Candidate, Policy};
 pub(crate) use rates::Rates;
 pub(crate) use viewer::Viewer;

@@ -22,21 +22,6 @@ pub enum Policy {
     Far,
 }
 
-/// How room is split between places and regions.
-#[derive(Debug, Clone, Copy, PartialEq, Default)]
-#[non_exhaustive]
-pub enum Allocation {
-    /// By need: evicting places and coalescing regions compete, and the one that is expected to cost
-    /// fewer downloaded bytes for each byte freed goes first.
-    #[default]
-    Dynamic,
-    /// By a fixed split. Within each share the farthest goes first, as by [`Policy::Far`].
-    Static {
-        /// The share of the budget for regions, between 0 and 1.
-        region_share: f64,
-    },
-}
-
 /// A value, or part of a block of places, as a policy sees it.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Candidate {

@@ -2,7 +2,7 @@
 
 use super::block::Body;
 use super::{Basis, Knowledge};
-use crate::eviction::{Allocation, Candidate, Policy};
+use crate::eviction::{Candidate, Policy};
 use crate::geometry::{Origin, Rect};
 use crate::places::{HeldPlace, PlaceBlock, REGION_BYTES};
 use crate::store::Key;
@@ -101,9 +101,9 @@ impl Knowledge {
                 {
                     offer(
                         action,
-                        match (candidate, self.options.allocation) {
+                        match (candidate, self.options.region_share) {
                             (None, _) => WORTHLESS,
-                            (Some(candidate), Allocation::Static { .. }) => Policy::Far.worth(&candidate),
+                            (Some(candidate), Some(_)) => Policy::Far.worth(&candidate),
                             (Some(candidate), _) => self.worth(&candidate),
                         },
                     );
@@ -219,7 +219,7 @@ impl Knowledge {
 
     fn shrink_places(&mut self, key: Key, action: Action, bytes: u64, protected: &[Basis]) {
         let (now, user) = (self.now(), self.viewer.map(|viewer| viewer.origin));
-        let dynamic = self.options.allocation == Allocation::Dynamic;
+        let dynamic = self.options.region_share.is_none();
         let Some(Body::Places(block)) = self.peek(key).map(|block| &mut block.body) else { return };
         let allowed = |rect: Rect| spares(protected, key.layer, rect);
         // A quarter of the block at least, so that the next reply need not rewrite it again.

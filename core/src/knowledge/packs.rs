@@ -100,7 +100,7 @@ impl KeptPack {
             bounds: self.bounds,
             status,
             progress: f64::from(self.done) / f64::from(self.steps().max(1)),
-            bytes,
+            size_bytes: bytes,
             expires_in: if status == Status::Complete {
                 self.expiry.min(self.delete_at).remaining(now)
             } else {

@@ -315,8 +315,15 @@ impl Knowledge {
 
     pub fn statistics(&self) -> Statistics {
         let Size { values, places, regions, .. } = self.store.totals();
+        let counters = self.state.counters;
         Statistics {
-            counters: self.state.counters,
+            queries: counters.queries,
+            hits: counters.hits,
+            requests: counters.requests,
+            failed_requests: counters.failed_requests,
+            sent_bytes: counters.sent_bytes,
+            received_bytes: counters.received_bytes,
+            evictions: counters.evictions,
             values,
             places,
             regions,

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::block::Body;
 use super::candidates::Action;
 use super::{Basis, Knowledge};
-use crate::eviction::{Allocation, Spread};
+use crate::eviction::Spread;
 use crate::places::REGION_BYTES;
 use crate::store::{FileLimits, Key, Size};
 
@@ -76,7 +76,7 @@ impl Knowledge {
         let room =
             if share < 1.0 { room.min((self.store.totals().bytes as f64 * share) as u64) } else { room };
 
-        if let Allocation::Static { region_share } = self.options.allocation {
+        if let Some(region_share) = self.options.region_share {
             let for_regions = (room as f64 * region_share) as u64;
             let content =
                 |size: Size| size.bytes.saturating_sub(size.regions * REGION_BYTES + room - for_regions);

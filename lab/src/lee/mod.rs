@@ -4,8 +4,8 @@
 mod results;
 
 use anyhow::Result;
+use scopecache::PrefetchLevel;
 use scopecache::lab::{Costs, Hooks};
-use scopecache::{Allocation, PrefetchLevel};
 
 use crate::jobs::Jobs;
 use crate::output::{Axis, Chart, Figure, Report, Series};
@@ -24,29 +24,29 @@ pub struct Args {
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Client {
     Results,
-    Regions(Allocation, PrefetchLevel),
+    Regions(Option<f64>, PrefetchLevel),
 }
 
 const fn fixed(region_share: f64) -> Client {
-    Client::Regions(Allocation::Static { region_share }, PrefetchLevel::Off)
+    Client::Regions(Some(region_share), PrefetchLevel::Off)
 }
 
-const DYNAMIC: Client = Client::Regions(Allocation::Dynamic, PrefetchLevel::Off);
+const DYNAMIC: Client = Client::Regions(None, PrefetchLevel::Off);
 
 const CLIENTS: [(&str, Client); 5] = [
     ("whole results", Client::Results),
     ("static, 10%", fixed(0.1)),
     ("static, 30%", fixed(0.3)),
     ("dynamic", DYNAMIC),
-    ("with prefetch", Client::Regions(Allocation::Dynamic, PrefetchLevel::Normal)),
+    ("with prefetch", Client::Regions(None, PrefetchLevel::Normal)),
 ];
 
 fn travel(trips: &Trips, client: Client, budget_kib: f64) -> Result<Traffic> {
     let mut options = trips::options(budget_kib);
-    let Client::Regions(allocation, prefetch) = client else {
+    let Client::Regions(region_share, prefetch) = client else {
         return Ok(results::travel(trips, LEGS, options.budget_bytes));
     };
-    (options.allocation, options.prefetch) = (allocation, prefetch);
+    (options.region_share, options.prefetch) = (region_share, prefetch);
     // Neither kind of client is charged for the rows of a file.
     trips.travel(LEGS, &options, &Hooks { costs: Costs::Packed, ..Hooks::default() })
 }

@@ -118,9 +118,9 @@ fn product(workload: &Workload, journey: &Journey, budget_bytes: u64, cost: &mut
             cost.wrong += u64::from(!answer.places().iter().map(|found| &found.place).eq(truth));
         }
     }
-    let counters = cache.statistics().counters;
-    cost.requests += counters.requests;
-    cost.bytes += counters.bytes_up + counters.bytes_down;
+    let statistics = cache.statistics();
+    cost.requests += statistics.requests;
+    cost.bytes += statistics.sent_bytes + statistics.received_bytes;
     Ok(())
 }
 

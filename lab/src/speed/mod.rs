@@ -102,9 +102,9 @@ fn admission(
     while cache.chores(&[], NOW).next_in.is_some() {}
     let mut times = Vec::new();
     for _ in 0..100 * rounds {
-        let before = cache.statistics().counters.evictions;
+        let before = cache.statistics().evictions;
         let time = admit(&mut cache)?;
-        times.extend(time.filter(|_| cache.statistics().counters.evictions > before));
+        times.extend(time.filter(|_| cache.statistics().evictions > before));
         if times.len() == 2 * rounds {
             return Ok(Times::new(times.split_off(rounds)));
         }

@@ -91,7 +91,7 @@ fn an_etag_renews_without_a_body_until_the_data_changes() {
         let value = Probe::Value("nearest:a", Some(remote.rig.world.centre), None);
         let probe = if api == Api::AppValues { value } else { remote.within(500.0) };
         let first = remote.fetch(&probe);
-        let bytes_down = remote.rig.cache.statistics().counters.bytes_down;
+        let bytes_down = remote.rig.cache.statistics().received_bytes;
         remote.rig.ms += 61_000;
         remote.rig.reopen();
         let renewed = remote.fetch(&probe);
@@ -100,7 +100,7 @@ fn an_etag_renews_without_a_body_until_the_data_changes() {
             (Source::Network, Some(Duration::from_secs(60))),
             "{api:?}"
         );
-        assert_eq!(remote.rig.cache.statistics().counters.bytes_down, bytes_down, "{api:?}");
+        assert_eq!(remote.rig.cache.statistics().received_bytes, bytes_down, "{api:?}");
 
         remote.data.places.retain(|record| record.place.position.meters_to(remote.rig.world.centre) > 400.0);
         remote.rig.ms += 61_000;

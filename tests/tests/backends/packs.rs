@@ -87,16 +87,14 @@ fn a_pack_and_the_cache_take_no_room_from_each_other() {
     let near = remote.within(150.0).moved(0.0, 2500.0);
     remote.fetch(&near);
     let pack = remote.keep(&square(remote.rig.world.centre, 2000.0), &["a"], &["zone"]);
-    assert!(pack.bytes > 16_000 && remote.peek(&near) == Status::Complete, "{pack:?}");
+    assert!(pack.size_bytes > 16_000 && remote.peek(&near) == Status::Complete, "{pack:?}");
     remote.roam(100, true);
     let statistics = remote.rig.cache.statistics();
     assert!(
-        statistics.counters.evictions > 0
-            && statistics.used_bytes <= 8000
-            && statistics.pack_bytes == pack.bytes
+        statistics.evictions > 0 && statistics.used_bytes <= 8000 && statistics.pack_bytes == pack.size_bytes
     );
     assert_eq!(remote.peek(&remote.within(1400.0)), Status::Complete);
-    assert!(file_bytes(&remote.rig.path) <= bound(8000) + 2 * pack.bytes);
+    assert!(file_bytes(&remote.rig.path) <= bound(8000) + 2 * pack.size_bytes);
 }
 
 #[test]
@@ -148,7 +146,7 @@ fn a_stale_pack_still_answers_and_a_refresh_brings_the_changes() {
         assert!(probes.iter().all(|probe| remote.peek(probe) == Status::Stale));
         let refreshed = remote.download(usize::MAX);
         assert!(
-            refreshed.status == Status::Complete && refreshed.bytes < pack.bytes * 3 / 2,
+            refreshed.status == Status::Complete && refreshed.size_bytes < pack.size_bytes * 3 / 2,
             "{refreshed:?}"
         );
         assert!(probes.iter().all(|probe| remote.peek(probe) == Status::Complete));

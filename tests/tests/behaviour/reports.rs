@@ -105,9 +105,9 @@ fn strict_answers_are_stale_after_a_reconnection_until_a_report_is_heard() {
         rig.fetch(&here);
         rig.cache.set_online(true);
         assert_eq!(rig.peek(&here), after_reconnection);
-        let before = rig.cache.statistics().counters.bytes_down;
+        let before = rig.cache.statistics().received_bytes;
         assert_eq!(rig.fetch(&here).source == Source::Network, strict);
-        assert!(rig.cache.statistics().counters.bytes_down - before < 40, "a report is enough");
+        assert!(rig.cache.statistics().received_bytes - before < 40, "a report is enough");
         rig.ms = 120_000;
         assert_eq!(rig.peek(&here), after_reconnection);
     }

@@ -17,8 +17,8 @@ fn the_three_read_modes_use_the_network_as_they_say() {
     let answers = modes.map(|mode| rig.ask(&probe, mode)).map(|answer| (answer.status, answer.source));
     let (fetched, cached) = ((Status::Complete, Source::Network), (Status::Complete, Source::Cache));
     assert_eq!(answers, [(Status::Unknown, Source::Cache), fetched, cached, fetched]);
-    let counters = rig.cache.statistics().counters;
-    assert_eq!((counters.queries, counters.hits, counters.requests), (4, 1, 2));
+    let statistics = rig.cache.statistics();
+    assert_eq!((statistics.queries, statistics.hits, statistics.requests), (4, 1, 2));
 }
 
 #[test]
@@ -94,7 +94,7 @@ fn the_misses_of_a_batch_share_a_request_and_a_neighbour_joins_it() {
     serve(&mut rig, &request);
     assert_eq!(finish(&mut rig, ticket).status, Status::Complete);
     assert_eq!(rig.peek(&Probe::Value("zone", Some(rig.world.centre), None)), Status::Complete);
-    assert_eq!(rig.cache.statistics().counters.requests, 1);
+    assert_eq!(rig.cache.statistics().requests, 1);
 }
 
 #[test]
@@ -137,7 +137,7 @@ fn a_bad_server_causes_no_storm_and_teaches_nothing() {
             let Step::Done(answers) = step else { panic!() };
             assert!(answers[0].status == Status::Unknown && answers[0].problem.is_some());
         }
-        assert!((8..25).contains(&rig.cache.statistics().counters.requests), "{:?}", rig.cache.statistics());
+        assert!((8..25).contains(&rig.cache.statistics().requests), "{:?}", rig.cache.statistics());
         rig.cache.set_online(true);
         rig.fetch(&probe);
     }
@@ -192,7 +192,7 @@ fn a_watched_query_is_fetched_before_it_misses() {
         assert!(rig.fetch(&probe).source == Source::Cache || second < 3, "it missed after {second} s");
         rig.cache.chores(&watched, now).requests.iter().for_each(|request| serve(&mut rig, request));
     }
-    assert!(rig.cache.statistics().counters.requests < 20);
+    assert!(rig.cache.statistics().requests < 20);
 }
 
 #[test]

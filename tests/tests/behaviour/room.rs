@@ -1,5 +1,5 @@
 use scopecache::protocol::Search;
-use scopecache::{Allocation, Circle, Fix, Policy, ReadMode, Scope, Status};
+use scopecache::{Circle, Fix, Policy, ReadMode, Scope, Status};
 use scopecache_server::Settings;
 use scopecache_tests::rig::{Rig, options};
 use scopecache_tests::world::Probe;
@@ -85,7 +85,7 @@ fn a_value_larger_than_the_budget_evicts_nothing_else() {
 fn static_allocation_holds_regions_to_their_share() {
     let most_regions = |region_share| {
         let mut options = options(20_000);
-        options.allocation = Allocation::Static { region_share };
+        options.region_share = Some(region_share);
         let mut rig = Rig::new(6000, Settings::default(), options);
         let step = |step: i32| {
             rig.fetch(&nearest(&rig, f64::from(step) * 100.0 - 2500.0));
@@ -107,7 +107,7 @@ fn memory_stays_under_its_cap_while_the_file_grows() {
         assert!(rig.cache.statistics().memory_bytes <= 1 << 20);
     }
     let statistics = rig.cache.statistics();
-    assert_eq!((statistics.places, statistics.counters.requests), (30_000, 1));
+    assert_eq!((statistics.places, statistics.requests), (30_000, 1));
     rig.reopen();
     rig.peek(&Probe::Places("all", Search::Nearest { at: rig.world.centre, count: 5 }));
     assert!(rig.cache.statistics().memory_bytes < 100 << 10, "{:?}", rig.cache.statistics());

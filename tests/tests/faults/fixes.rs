@@ -51,7 +51,7 @@ fn jumps_late_and_repeated_fixes_of_any_accuracy_give_right_answers_and_few_requ
                 }
             }
         }
-        let requests = rig.cache.statistics().counters.requests;
+        let requests = rig.cache.statistics().requests;
         assert!(requests < FIXES / 2, "seed {seed}: {requests} requests");
     }
 }

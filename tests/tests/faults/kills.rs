@@ -44,7 +44,7 @@ fn live_until_killed(seed: u64, path: &str) {
     for _ in 0..10_000 {
         let probe = next_round(&mut rig);
         rig.ask(&probe, ReadMode::Refresh);
-        println!("round {}", rig.cache.statistics().counters.requests);
+        println!("round {}", rig.cache.statistics().requests);
     }
 }
 
@@ -77,7 +77,7 @@ fn a_killed_cache_opens_with_what_it_committed_and_nothing_it_retracted() {
         probes.push(next_round(&mut rig));
         rig.reopen();
         assert_eq!(rig.cache.take_notices(), []);
-        assert!(rig.cache.statistics().counters.requests >= *finished.last().unwrap(), "a commit was lost");
+        assert!(rig.cache.statistics().requests >= *finished.last().unwrap(), "a commit was lost");
         // Only the round that was cut short may be half applied.
         for probe in &probes {
             let answer = rig.ask(probe, ReadMode::CacheOnly);

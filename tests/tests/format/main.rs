@@ -61,7 +61,7 @@ fn peek(cache: &mut LocationCache, probe: &Probe) -> Answer {
 fn check(path: &Path) {
     let (mut cache, data) = (LocationCache::open(path, options(), NOW).unwrap(), data());
     let (statistics, contents) = (cache.statistics(), cache.contents(None, NOW));
-    assert!(statistics.counters.requests > 10 && statistics.regions > 0 && statistics.pack_bytes > 0);
+    assert!(statistics.requests > 10 && statistics.regions > 0 && statistics.pack_bytes > 0);
     assert_eq!(contents.values.iter().filter(|value| matches!(value.scope, Scope::Group(_))).count(), 1);
 
     let within = |name, at, meters| Probe::Places(name, Search::Within { at, meters });

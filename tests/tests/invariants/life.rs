@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use scopecache::{Allocation, Fix, Now, Policy, Position, PrefetchLevel, ScopeStorage};
+use scopecache::{Fix, Now, Policy, Position, PrefetchLevel, ScopeStorage};
 use scopecache_server::changes::{Avi, Estimator, Reports};
 use scopecache_server::{CellScopes, Changes, Service, Settings};
 use scopecache_tests::rig::{Rig, bound, file_bytes, files, options};
@@ -82,10 +82,7 @@ impl Life {
                 ScopeStorage::Ceb,
             ],
         );
-        options.allocation = pick(
-            world,
-            &[Allocation::Dynamic, Allocation::Dynamic, Allocation::Static { region_share: 0.1 }],
-        );
+        options.region_share = pick(world, &[None, None, Some(0.1)]);
         options.prefetch = pick(world, &[PrefetchLevel::Off, PrefetchLevel::Low, PrefetchLevel::Normal]);
         options.strict = world.rng.u8(..5) == 0;
         println!("{settings:?}\n{options:?}\n{} m round {:?}", world.meters, world.centre);
@@ -116,7 +113,7 @@ impl Life {
     }
 
     pub fn step(&mut self) {
-        let evictions = self.rig.cache.statistics().counters.evictions;
+        let evictions = self.rig.cache.statistics().evictions;
         match self.roll(200) {
             0..30 => self.walk(),
             30..95 => self.ask_and_wait(),
@@ -137,7 +134,7 @@ impl Life {
             _ => {}
         }
         let statistics = self.rig.cache.statistics();
-        self.seen.evictions += statistics.counters.evictions.saturating_sub(evictions);
+        self.seen.evictions += statistics.evictions.saturating_sub(evictions);
         assert!(statistics.used_bytes <= statistics.budget_bytes + 200, "invariant 6: {statistics:?}");
         assert!(file_bytes(&self.rig.path) <= bound(statistics.budget_bytes), "invariant 6: {statistics:?}");
         assert_eq!(self.rig.cache.take_notices(), []);
@@ -193,7 +190,7 @@ impl Life {
             saved.iter().filter(|_| crashed).for_each(|(bytes, file)| std::fs::write(file, bytes).unwrap());
         });
         let after = self.rig.cache.statistics();
-        assert!(crashed || before.counters.queries == after.counters.queries);
+        assert!(crashed || before.queries == after.queries);
         self.forget_requests();
         let now = self.now();
         self.rig.cache.update(Fix::at(self.user), now).unwrap();
