@@ -20,6 +20,8 @@ import org.robolectric.RuntimeEnvironment
 import org.robolectric.Shadows.shadowOf
 import org.robolectric.annotation.Config
 import org.robolectric.annotation.GraphicsMode
+import org.robolectric.shadows.ShadowSystemClock
+import java.time.Duration
 import kotlin.math.roundToInt
 import kotlin.test.Test
 import kotlin.test.assertEquals
@@ -137,6 +139,18 @@ class GuideActivityTest {
         screenshot("pack-stopped")
         controller.pause().stop()
         Phone(server.url).use { again -> again.await("Paused at 0%") { read(R.id.pack_state) } }
+    }
+
+    @Test
+    fun `an area that is out of date can be refreshed`() = onPhone(town.serve("--valid-for", "1h")) {
+        tap("Keep this area offline")
+        await("Release" to "") { read(R.id.release) to read(R.id.resume) }
+        controller.pause().stop()
+        ShadowSystemClock.simulateDeepSleep(Duration.ofHours(2))
+        controller.restart().resume()
+        await("Kept offline, but out of date") { read(R.id.pack_state) }
+        tap("Refresh")
+        await(true) { read(R.id.pack_state).startsWith("Kept offline: ") }
     }
 
     @Test

@@ -5,11 +5,13 @@ package dev.scopecache
 import kotlinx.coroutines.suspendCancellableCoroutine
 import okhttp3.Call
 import okhttp3.Callback
+import okhttp3.Dispatcher
 import okhttp3.OkHttpClient
 import okhttp3.Request
 import okhttp3.RequestBody.Companion.toRequestBody
 import okhttp3.Response
 import java.io.IOException
+import java.util.concurrent.Executors
 import java.util.concurrent.TimeUnit
 import kotlin.coroutines.resumeWithException
 
@@ -39,8 +41,10 @@ public class OkHttpTransport(
 
 // Lazy, because building a client reads the system's certificates, and options are made on the main thread.
 private val sharedClient by lazy {
+    // OkHttp's own threads would keep a JVM running for a minute after its program has ended.
+    val threads = Executors.newCachedThreadPool { Thread(it, "ScopeCache HTTP").apply { isDaemon = true } }
     // The cache has its own time-out, and Overpass may be silent for longer than OkHttp's ten seconds.
-    OkHttpClient.Builder().readTimeout(0, TimeUnit.SECONDS).build()
+    OkHttpClient.Builder().dispatcher(Dispatcher(threads)).readTimeout(0, TimeUnit.SECONDS).build()
 }
 
 private fun HttpRequest.toOkHttp(): Request {

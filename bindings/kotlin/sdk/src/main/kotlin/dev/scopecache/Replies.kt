@@ -12,7 +12,8 @@ public class PlacesReply private constructor(
     /**
      * A reply of [places], in any order. Those outside the request do no harm.
      *
-     * @param cutOff whether the API stopped at a limit of its own, so that there may be more. If in doubt, true.
+     * @param cutOff whether the API stopped at a limit of its own, so that there may be more. If it does not
+     *   say, a result as long as its limit is cut off.
      * @param headers of the API's response, for `Cache-Control`, `Expires`, `Date`, `Age` and `ETag`.
      */
     public constructor(

@@ -96,6 +96,14 @@ class AppApiTest : CacheTest() {
     }
 
     @Test
+    fun `a bare success, or a 304 to no ETag, is not an empty area`() = test {
+        for (status in listOf(200, 204, 304, 404)) {
+            val answer = open(Backend(Api.appBox { PlacesReply.ofStatus(status) }), file = null).within("cafe", 100.0)
+            assertTrue(answer.status == Status.UNKNOWN && answer.problem != null, "$status: $answer")
+        }
+    }
+
+    @Test
     fun `an error is passed on with its Retry-After`() = test {
         val later = listOf("Retry-After" to "120")
         val apis = mapOf<Query<*>, Api>(

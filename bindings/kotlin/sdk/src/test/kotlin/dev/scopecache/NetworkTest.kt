@@ -4,11 +4,14 @@ package dev.scopecache
 
 import com.sun.net.httpserver.HttpExchange
 import kotlinx.coroutines.CancellationException
+import kotlinx.coroutines.Dispatchers
+import kotlinx.coroutines.async
 import kotlinx.coroutines.runBlocking
 import okhttp3.OkHttpClient
 import java.io.IOException
 import java.net.InetAddress
 import java.net.ServerSocket
+import java.util.concurrent.CountDownLatch
 import kotlin.test.Test
 import kotlin.test.assertEquals
 import kotlin.test.assertFalse
@@ -130,6 +133,19 @@ class NetworkTest : CacheTest() {
             assertEquals(Problem.Kind.NETWORK, problem.kind)
             assertFalse("secret" in problem.message)
         }
+    }
+
+    @Test
+    fun `the default client's threads do not keep a program from ending`() = test {
+        val suspended = CountDownLatch(1)
+        val site = Site { suspended.await().also { respond("{}") } }.closedAfterTest()
+        // Unconfined, it goes on in the thread that read the response.
+        val reader = async(Dispatchers.Unconfined) {
+            OkHttpTransport().send(HttpRequest("", "GET", site.url, emptyList(), ByteArray(0), 1.MiB))
+            Thread.currentThread()
+        }
+        suspended.countDown()
+        assertTrue(reader.await().isDaemon)
     }
 
     @Test
