@@ -129,10 +129,9 @@ fn warn_of_lookalikes<'a>(
     warnings: &mut Vec<String>,
 ) {
     let mut spellings = HashMap::new();
-    let mut pairs = names
-        .collect::<BTreeSet<_>>()
-        .into_iter()
-        .filter_map(|name| Some((spellings.insert(plain_name(name), name)?, name)));
+    let mut pairs = names.collect::<BTreeSet<_>>().into_iter().filter_map(|name| {
+        Some((spellings.insert(plain_name(&name.nfkc().collect::<String>()), name)?, name))
+    });
     if let Some((first, second)) = pairs.next() {
         let path = path.display();
         warnings

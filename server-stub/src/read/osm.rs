@@ -64,6 +64,10 @@ pub(super) fn places(
         let (path, count) = (path.display(), expected - found.len());
         warnings.push(format!("{path}: ways skipped because their nodes are not in the file: {count}"));
     }
+    let mut ids = HashSet::new();
+    if let Some((twice, _)) = found.iter().find(|(tagged, _)| !ids.insert(&tagged.id)) {
+        return Err(ReadError::new(path, format!("{} is in it twice, as in a file of history", twice.id)));
+    }
     let record = |(tagged, point): (Tagged, Coord)| {
         let degrees = |value: f64| (value * 1e7).round() / 1e7;
         let at = checked_position(degrees(point.y), degrees(point.x));

@@ -147,6 +147,9 @@ fn guesses_and_lookalike_categories_are_warned_of() {
     let (records, warnings) = places(b"category,lat,lon\ncaf\xe9,1,2\nCaf\xe9,3,4\n").unwrap();
     assert_eq!(records[1].category.as_deref(), Some("Café"));
     assert!(warnings[0].contains(":2: not UTF-8") && warnings[1].contains("look alike"), "{warnings:?}");
+    for pair in ["caf\u{e9},1,2\ncafe\u{301}", "bar,1,2\n\u{ff42}ar"] {
+        assert!(places(format!("category,lat,lon\n{pair},3,4\n")).unwrap().1[0].contains("look alike"));
+    }
 }
 
 #[test]

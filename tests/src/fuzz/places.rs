@@ -51,7 +51,7 @@ fn field(number: u64, parts: &[&[u8]]) -> Vec<u8> {
 }
 
 /// A plain node, two dense nodes and a way. It is not compressed, so that mutations reach the elements.
-fn extract() -> Vec<u8> {
+pub fn extract() -> Vec<u8> {
     let list = |number, values: &[u64]| field(number, &[&varints(values)]);
     let strings = ["", "amenity", "cafe", "name"].map(|text| field(1, &[text.as_bytes()])).concat();
     let tags = [list(2, &[1, 3]), list(3, &[2, 2])].concat();

@@ -1,10 +1,11 @@
-//! Files past a limit are refused by name, within the memory cap.
+//! Files that are past a limit or at odds with themselves are refused by name, within the memory cap.
 
 use std::path::Path;
 
 use scopecache::limits;
 use scopecache_cli::track::{Track, TrackColumns};
 use scopecache_server::read::{self, Columns, ReadError};
+use scopecache_tests::fuzz::places::extract;
 use tempfile::NamedTempFile;
 
 use crate::capped::capped;
@@ -17,7 +18,7 @@ const CELLS: Reader = |path| read::cells(path, &mut Vec::new()).map(drop);
 const TRACK: Reader = |path| Track::read(path, &TrackColumns::default(), &mut Vec::new()).map(drop);
 
 #[track_caller]
-fn assert_refused(read: Reader, text: &str, cause: &str) {
+fn assert_refused(read: Reader, text: impl AsRef<[u8]>, cause: &str) {
     let file = NamedTempFile::new().unwrap();
     std::fs::write(file.path(), text).unwrap();
     let error = read(file.path()).unwrap_err();
@@ -47,7 +48,7 @@ fn deep_nesting_is_refused() {
         }
         assert_refused(TRACK, &collections, "nested too deeply");
         assert_refused(TRACK, &properties, "recursion limit");
-        assert_refused(TRACK, &format!("<gpx>{}</gpx>", nested("<trk>", "</trk>")), "no fixes");
+        assert_refused(TRACK, format!("<gpx>{}</gpx>", nested("<trk>", "</trk>")), "no fixes");
     });
 }
 
@@ -74,9 +75,9 @@ fn a_payload_past_the_limit_is_refused() {
             format!(r#"{{"type":"Feature","properties":{{"name":"{name}"}},"geometry":{geometry}}}"#)
         };
         let cause = "over the limit of 16777216";
-        assert_refused(PLACES, &format!("lat,lon,name\n1,2,{name}"), cause);
-        assert_refused(PLACES, &feature(r#"{"type":"Point","coordinates":[1,2]}"#), cause);
-        assert_refused(ZONES, &feature(r#"{"type":"Polygon","coordinates":[[[0,0],[1,0],[1,1]]]}"#), cause);
+        assert_refused(PLACES, format!("lat,lon,name\n1,2,{name}"), cause);
+        assert_refused(PLACES, feature(r#"{"type":"Point","coordinates":[1,2]}"#), cause);
+        assert_refused(ZONES, feature(r#"{"type":"Polygon","coordinates":[[[0,0],[1,0],[1,1]]]}"#), cause);
     });
 }
 
@@ -85,4 +86,9 @@ fn a_zone_with_too_many_vertices_is_refused() {
     let ring = "[0,0],[1,0],".repeat(limits::VERTICES / 2);
     let text = format!(r#"{{"type":"Polygon","coordinates":[[{ring}[1,1]]]}}"#);
     capped(|| assert_refused(ZONES, &text, "more than 1000000 vertices"));
+}
+
+#[test]
+fn an_extract_with_an_element_twice_is_refused() {
+    assert_refused(PLACES, extract().repeat(2), "node/10 is in it twice");
 }
