@@ -1,5 +1,5 @@
-# Sourced from bash, with pipefail. Installs pygeoapi and PostGIS for the tests on real data, and says where they are. If one
-# cannot be installed its variable stays unset, and the tests that need it say so.
+# Sourced from bash, with pipefail. Installs pygeoapi and PostGIS for the tests on real data, and says where they
+# are. If one cannot be installed its variable stays unset, and the tests that need it say so.
 
 apt_install() {
   [ "$(id -u)" = 0 ] && command -v apt-get >/dev/null && apt-get update -qq &&
