@@ -20,8 +20,6 @@ pub(super) struct Batch {
     pub items: Vec<Item>,
     /// Questions for where the user will soon be, to ride along if a request goes anyway.
     ahead: Vec<Question>,
-    /// The cache's count of retractions when the items that it answered alone were last checked.
-    checked_at: u64,
 }
 
 pub(super) struct Item {
@@ -31,6 +29,8 @@ pub(super) struct Item {
     pub joins: u8,
     /// Whether the next ask must rest on nothing held.
     pub whole: bool,
+    /// The cache's count of retractions when it was last judged.
+    pub judged_at: u64,
 }
 
 pub(super) enum Progress {
@@ -65,6 +65,7 @@ impl LocationCache {
             requests: 0,
             joins: 0,
             whole: mode == ReadMode::Refresh,
+            judged_at: 0,
         };
         let items: Vec<_> = queries
             .iter()
@@ -74,7 +75,7 @@ impl LocationCache {
         items.iter().for_each(|item| self.knowledge.record_access(&item.question.layer));
         self.knowledge.state.counters.queries += items.len() as u64;
         let ticket = Ticket(self.next_id());
-        let batch = Batch { mode, items, ahead: Vec::new(), checked_at: self.knowledge.retractions };
+        let batch = Batch { mode, items, ahead: Vec::new() };
         Ok(self.advance(ticket, batch, queries))
     }
 
@@ -169,14 +170,19 @@ impl LocationCache {
 
     /// `queries` are those of a new batch, and empty for one that is resumed.
     fn advance(&mut self, ticket: Ticket, mut batch: Batch, queries: &[Query]) -> Step {
-        let (now, retracted) = (self.knowledge.now(), batch.checked_at != self.knowledge.retractions);
-        batch.checked_at = self.knowledge.retractions;
-        let mut misses = Vec::new();
+        let (now, mut misses) = (self.knowledge.now(), Vec::new());
         for (index, item) in batch.items.iter_mut().enumerate() {
-            let overtaken = matches!(&item.progress, Progress::Answered(verdict, Source::Cache) if retracted || !verdict.expiry.holds_at(now));
-            if overtaken || matches!(item.progress, Progress::Open) {
-                misses.extend(self.decide(item, batch.mode).map(|needs_ask| (index, needs_ask)));
-            }
+            let retracted = item.judged_at != self.knowledge.retractions;
+            let mode = match &item.progress {
+                Progress::Open => batch.mode,
+                Progress::Answered(verdict, Source::Cache) if retracted || !verdict.expiry.holds_at(now) => {
+                    batch.mode
+                }
+                // It has been refreshed, so it is fetched again only if the retraction touched it.
+                Progress::Answered(_, Source::Network) if retracted => ReadMode::CacheThenNetwork,
+                _ => continue,
+            };
+            misses.extend(self.decide(item, mode).map(|needs_ask| (index, needs_ask)));
         }
         let need = if misses.is_empty() {
             batch.items.iter().find_map(|item| match item.progress {
@@ -205,6 +211,7 @@ impl LocationCache {
     /// a report.
     fn decide(&mut self, item: &mut Item, mode: ReadMode) -> Option<bool> {
         let (verdict, unheard) = self.judge(&item.question);
+        item.judged_at = self.knowledge.retractions;
         let refresh = mode == ReadMode::Refresh;
         if mode == ReadMode::CacheOnly || verdict.status == Status::Complete && !refresh {
             item.progress = Progress::Answered(

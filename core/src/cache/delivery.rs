@@ -56,6 +56,7 @@ impl LocationCache {
         let first_serial = self.knowledge.next_serial();
         let (reply, mut failure) = result.map_or_else(|failure| (None, Some(failure)), |reply| (reply, None));
         let is_sufficient = flight.survey().is_some_and(Survey::is_sufficient);
+        let fell_short = !flight.outdated && !is_sufficient && reply.is_none();
         let arrival = match (&flight.work, reply) {
             (Work::Exchange(exchange), Some(reply)) => self.take_reply(&flight, exchange, reply),
             (Work::Survey(survey), _) if !flight.outdated => {
@@ -66,7 +67,9 @@ impl LocationCache {
         let protected = self.answer_waiting(id, &flight, &arrival);
         let unproven = |(verdict, whole): &(Verdict, bool)| *whole && verdict.status != Status::Complete;
         if let Owner::Pack(number) = flight.owner {
-            failure = failure.or(self.take_for_pack(number, &flight, &arrival, first_serial).err());
+            if !fell_short {
+                failure = failure.or(self.take_for_pack(number, &flight, &arrival, first_serial).err());
+            }
             if let Some((failure, download)) = failure.as_ref().zip(self.downloads.get_mut(&number)) {
                 (download.problem, download.failure) = (None, Some(failure.problem.clone()));
             }
@@ -90,6 +93,9 @@ impl LocationCache {
             item.progress =
                 failure.as_ref().map_or(Progress::Open, |failure| Progress::Failed(failure.problem.clone()));
         });
+        if let (Owner::Pack(number), true) = (flight.owner, fell_short) {
+            self.interrupt_download(number, flight);
+        }
     }
 
     fn note_failure(&mut self, flight: &Flight, failure: &Failure, noise: u64) {
@@ -158,6 +164,7 @@ impl LocationCache {
             if verdict.status == Status::Complete && counts {
                 protected.push(verdict.basis.clone());
                 item.progress = Progress::Answered(verdict, Source::Network);
+                item.judged_at = this.knowledge.retractions;
             } else {
                 item.whole |= own && arrival.lesson == Lesson::Stored;
             }

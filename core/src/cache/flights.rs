@@ -70,8 +70,18 @@ impl LocationCache {
                 }))
             }
         };
-        let (questions, sent) =
-            (asked.into_iter().map(|(question, _)| question).collect(), self.knowledge.now());
+        self.take_off(id, backend, owner, asked.into_iter().map(|(question, _)| question).collect(), work)
+    }
+
+    pub(super) fn take_off(
+        &mut self,
+        id: FlightId,
+        backend: usize,
+        owner: Owner,
+        questions: Vec<Question>,
+        work: Work,
+    ) -> Option<Request> {
+        let sent = self.knowledge.now();
         self.flights
             .insert(id, Flight { backend, owner, questions, work, awaited: None, sent, outdated: false });
         self.links[backend].polled_at = Some(sent);

@@ -168,6 +168,7 @@ impl LocationCache {
         self.outdate_flights(name);
         self.knowledge.settle(&[]);
         self.knowledge.disown_abandoned_file();
+        self.knowledge.warn_of_spared_file();
         Ok(())
     }
 
@@ -180,6 +181,7 @@ impl LocationCache {
     }
 
     /// Forgets all data, packs and statistics, and leaves none of their bytes in the file. The latest fix stays.
+    /// A file that could not be opened is left as it is, with a [`Notice::FileUnusable`].
     pub fn clear(&mut self, now: Now) {
         let _span = tracing::debug_span!("clear").entered();
         self.set_time(now);
@@ -252,6 +254,6 @@ impl Drop for LocationCache {
 
 impl std::fmt::Debug for LocationCache {
     fn fmt(&self, to: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        to.debug_struct("Cache").field("statistics", &self.statistics()).finish_non_exhaustive()
+        to.debug_struct("LocationCache").field("statistics", &self.statistics()).finish_non_exhaustive()
     }
 }

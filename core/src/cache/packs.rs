@@ -10,7 +10,7 @@ use crate::geometry::Bounds;
 use crate::knowledge::{Kind, Layer, Plan, Topic};
 use crate::packs::{Coverage, cover};
 use crate::places::Search;
-use crate::source::{Failure, Flight, FlightId, Lesson, Owner, Question, Work};
+use crate::source::{Failure, Flight, FlightId, Lesson, Owner, Question, Survey, Work};
 use crate::validity::{Expiry, Now};
 use crate::{Error, Result, limits};
 
@@ -24,8 +24,11 @@ const MOST_SETBACKS: u8 = 8;
 /// A download under way. Only its progress is saved.
 #[derive(Debug, Default)]
 pub(super) struct Download {
-    /// The steps that were done when its flight was launched.
-    launched_at: u32,
+    /// How things stood when its flight was launched.
+    launched: Option<Standing>,
+    /// What that flight had found when it failed or was stopped. A rate limit may allow fewer requests than
+    /// one rectangle takes.
+    interrupted: Option<Box<Survey>>,
     /// For the step that is under way, if it is one of values.
     coverage: Option<(u32, Coverage)>,
     setbacks: u8,
@@ -33,6 +36,14 @@ pub(super) struct Download {
     /// Why its last flight failed. It is told only while the backend is held back: whoever sent that flight
     /// may have stopped asking, and a later download must try again.
     pub failure: Option<Problem>,
+}
+
+/// An interrupted survey goes on only while none of this has changed.
+#[derive(Debug, Clone, Copy, PartialEq)]
+struct Standing {
+    steps_done: u32,
+    retractions: u64,
+    retention_end: Expiry,
 }
 
 impl LocationCache {
@@ -124,7 +135,11 @@ impl LocationCache {
             Ok(Some(Need::Send(request))) => PackStep::Fetch { pack, request },
             Ok(Some(Need::Await(request))) => PackStep::Wait { pack, request },
             ended => {
-                self.downloads.remove(&number);
+                if let Some(Download { launched, interrupted: interrupted @ Some(_), .. }) =
+                    self.downloads.remove(&number)
+                {
+                    self.downloads.insert(number, Download { launched, interrupted, ..Download::default() });
+                }
                 PackStep::Done(Pack { problem: ended.err(), ..pack })
             }
         })
@@ -187,8 +202,19 @@ impl LocationCache {
         let Some(first) = questions.first() else { return Ok(None) };
         self.obstacle_to(first).map_or(Ok(()), |obstacle| Err(failure.unwrap_or(obstacle)))?;
         let (id, backend) = (FlightId(self.next_id()), first.backend);
-        self.downloads.entry(number).or_default().launched_at =
-            self.knowledge.pack(number).map_or(0, |pack| pack.done);
+        let standing = Standing {
+            steps_done: self.knowledge.pack(number).map_or(0, |pack| pack.done),
+            retractions: self.knowledge.retractions,
+            retention_end: self.knowledge.deadline_of(&first.layer.backend),
+        };
+        let download = self.downloads.entry(number).or_default();
+        let is_unchanged = download.launched.replace(standing) == Some(standing);
+        if let Some(mut survey) = download.interrupted.take().filter(|_| is_unchanged) {
+            survey.resume();
+            return Ok(self
+                .take_off(id, backend, Owner::Pack(number), questions, Work::Survey(survey))
+                .map(Need::Send));
+        }
         let asked = questions.into_iter().map(|question| (question, true)).collect();
         Ok(self.launch(id, backend, Owner::Pack(number), asked).map(Need::Send))
     }
@@ -243,6 +269,16 @@ impl LocationCache {
         }
     }
 
+    /// Keeps what a flight that fell short has found, if that is places and fits in memory.
+    pub(super) fn interrupt_download(&mut self, number: u32, flight: Flight) {
+        let Some(download) = self.downloads.get_mut(&number) else { return };
+        download.coverage = None;
+        if let (Work::Survey(survey), Kind::Places) = (flight.work, flight.questions[0].layer.kind) {
+            let fits = survey.bytes() as u64 <= self.knowledge.options.memory_bytes / 2;
+            download.interrupted = Some(survey).filter(|survey| fits && survey.is_storable());
+        }
+    }
+
     /// Counts what a flight brought towards its pack. The values from `first_serial` on are the flight's.
     pub(super) fn take_for_pack(
         &mut self,
@@ -255,8 +291,8 @@ impl LocationCache {
         else {
             return Ok(());
         };
-        let (is_places, is_current) =
-            (flight.questions[0].layer.kind == Kind::Places, pack.done == download.launched_at);
+        let is_places = flight.questions[0].layer.kind == Kind::Places;
+        let is_current = download.launched.is_some_and(|launched| launched.steps_done == pack.done);
         let steps = if is_places { flight.questions.len() } else { 0 };
         if matches!(&flight.work, Work::Survey(survey) if !survey.is_storable()) {
             download.problem = Some(Problem::Storage("its backend forbids storing, with no-store".into()));
@@ -277,6 +313,7 @@ impl LocationCache {
         {
             let expiry =
                 arrival.verdicts.iter().map(|(verdict, _)| verdict.expiry).fold(Expiry::NEVER, Ord::min);
+            download.setbacks = 0;
             self.knowledge.advance_pack(number, steps as u32, expiry);
         } else {
             return Err(Failure::unusable("it does not cover what was asked"));

@@ -59,5 +59,10 @@ fn position(json: Json) -> Result<Position, String> {
     let items = json.items()?;
     let number = |index: usize| items.get(index).and_then(|item| item.number());
     let (lon, lat) = number(0).zip(number(1)).ok_or("a position is not a pair of numbers")?;
-    Position::new(lat, lon).map_err(|error| format!("its coordinates are not WGS84: {error}"))
+    // A reprojection can leave a vertex on 180° or at a pole a hair beyond it.
+    let trim = |degrees: f64, most: f64| {
+        if degrees.abs() - most < 1e-9 { degrees.clamp(-most, most) } else { degrees }
+    };
+    Position::new(trim(lat, 90.0), trim(lon, 180.0))
+        .map_err(|error| format!("its coordinates are not WGS84: {error}"))
 }

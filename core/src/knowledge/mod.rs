@@ -77,6 +77,8 @@ pub(crate) struct Knowledge {
     abandoned: Option<PathBuf>,
     /// It was meant to have a file, and runs without.
     pub has_lost_file: bool,
+    /// That was so from the start, so the file is left as it is.
+    spared_file: bool,
 }
 
 /// What is saved with every commit.

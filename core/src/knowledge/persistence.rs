@@ -66,6 +66,7 @@ impl Knowledge {
             settled_bytes: 0,
             abandoned: None,
             has_lost_file: false,
+            spared_file: false,
         };
         knowledge.adopt_terms();
         knowledge
@@ -89,7 +90,10 @@ impl Knowledge {
                     knowledge.settle(&[]);
                 }
             }
-            Err(fault) => knowledge.recover(path, fault),
+            Err(fault) => {
+                knowledge.recover(path, fault);
+                knowledge.spared_file = knowledge.has_lost_file;
+            }
         }
         knowledge
     }
@@ -170,9 +174,15 @@ impl Knowledge {
         };
         self.restart(None);
         self.has_lost_file = true;
-        self.options.budget_bytes =
-            self.options.budget_bytes.min(self.options.memory_bytes / MEMORY_PER_STORED_BYTE);
+        self.options.budget_bytes = self.affordable(self.options.budget_bytes);
         self.notify(Notice::FileUnusable(fault.to_string()));
+    }
+
+    /// Without its file, the cache must fit in the memory cap.
+    fn affordable(&self, budget_bytes: u64) -> u64 {
+        let most =
+            if self.has_lost_file { self.options.memory_bytes / MEMORY_PER_STORED_BYTE } else { u64::MAX };
+        budget_bytes.min(most)
     }
 
     /// Gives up a file that failed while in use.
@@ -186,6 +196,13 @@ impl Knowledge {
     pub fn disown_abandoned_file(&mut self) {
         if let Some(Err(fault)) = self.abandoned.take().map(|path| File::delete(&path)) {
             self.notify(Notice::FileUnusable(fault.to_string()));
+        }
+    }
+
+    /// Tells the app that an invalidation has missed a file that was never this cache's to change.
+    pub fn warn_of_spared_file(&mut self) {
+        if self.spared_file {
+            self.notify(Notice::FileUnusable("it was left as it is, with all that it held".into()));
         }
     }
 
@@ -289,6 +306,7 @@ impl Knowledge {
     }
 
     pub fn set_budget(&mut self, budget_bytes: u64) {
+        let budget_bytes = self.affordable(budget_bytes);
         self.options.budget_bytes = budget_bytes;
         self.rates.make_room(budget_bytes);
         self.store.set_limits(FileLimits::for_budget(budget_bytes));
@@ -307,6 +325,7 @@ impl Knowledge {
         self.adopt_terms();
         self.retract();
         self.disown_abandoned_file();
+        self.warn_of_spared_file();
         match self.store.take_file().map(|file| file.path().to_owned()) {
             Some(path) => self.replace_file(&path).unwrap_or_else(|fault| self.recover(&path, fault)),
             None => self.restart(None),

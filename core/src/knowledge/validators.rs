@@ -21,7 +21,11 @@ pub(crate) struct Tagged {
     pub topic: Topic,
     /// What a search by box or circle was to prove.
     pub rect: Option<Rect>,
+    /// A hash of the API and the alias that it went to. An `ETag` means nothing to another.
+    pub target: u64,
     pub etag: String,
+    /// The lifetime that a 304 renews if it gives none.
+    pub renewal_ms: Option<u64>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]

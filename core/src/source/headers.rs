@@ -21,12 +21,14 @@ pub(super) struct Headers<'a> {
 pub(super) struct Freshness {
     pub expiry: Expiry,
     pub storable: bool,
+    /// The lifetime that a 304 renews if it gives none (section 4.3.4). `None` if the default applied.
+    pub renewal_ms: Option<u64>,
 }
 
 impl Freshness {
     /// For what is pieced together from two responses.
     pub fn and(self, other: Freshness) -> Self {
-        Self { expiry: self.expiry.min(other.expiry), storable: self.storable && other.storable }
+        Self { expiry: self.expiry.min(other.expiry), storable: self.storable && other.storable, ..self }
     }
 }
 
@@ -53,7 +55,8 @@ impl<'a> Headers<'a> {
 
     /// `sent` is when the request went, which is never later than when the response was made. Whatever is
     /// malformed or contradictory gives the shortest life.
-    pub fn freshness(self, sent: Tick, default: Option<Duration>) -> Freshness {
+    /// `inherited_ms` is the renewal of the response that a 304 confirms.
+    pub fn freshness(self, sent: Tick, inherited_ms: Option<u64>, default: Option<Duration>) -> Freshness {
         let (mut storable, mut lifetime_ms) = (true, None);
         for directive in self.values("Cache-Control").flat_map(|value| value.split(',')) {
             let (name, argument) = directive.split_once('=').unwrap_or((directive, ""));
@@ -65,12 +68,16 @@ impl<'a> Headers<'a> {
                 lifetime_ms = Some(lifetime_ms.map_or(ms, |other: u64| other.min(ms)));
             }
         }
+        let expires_ms = self.get("Expires").map(|date| self.ms_until(date).unwrap_or(0));
+        // `Expires` is a date, which has passed by the time of a 304.
+        let renewal_ms = lifetime_ms.or(expires_ms.map(|_| 0)).or(inherited_ms);
         let lifetime_ms = lifetime_ms
-            .or_else(|| self.get("Expires").map(|date| self.ms_until(date).unwrap_or(0)))
+            .or(expires_ms)
+            .or(inherited_ms)
             .or(default.map(|duration| duration.as_millis().try_into().unwrap_or(u64::MAX)));
         let age_ms = self.values("Age").flat_map(|ages| ages.split(',')).filter_map(seconds_as_ms).max();
         let left_ms = lifetime_ms.map(|ms| ms.saturating_sub(age_ms.unwrap_or(0)));
-        Freshness { expiry: Expiry::after(sent, left_ms), storable }
+        Freshness { expiry: Expiry::after(sent, left_ms), storable, renewal_ms }
     }
 
     fn ms_until(self, date: &str) -> Option<u64> {
@@ -123,12 +130,14 @@ mod tests {
             (&[("Expires", "-1")], 0),
         ];
         for (pairs, seconds) in cases {
-            let freshness = with(pairs, |headers| headers.freshness(Tick(5), Some(Duration::from_secs(900))));
+            let freshness =
+                with(pairs, |headers| headers.freshness(Tick(5), None, Some(Duration::from_secs(900))));
             let expiry = Expiry::after(Tick(5), Some(seconds * 1000));
-            assert_eq!(freshness, Freshness { expiry, storable: true }, "{pairs:?}");
+            assert_eq!((freshness.expiry, freshness.storable), (expiry, true), "{pairs:?}");
         }
-        let no_store =
-            with(&[("Cache-Control", "max-age=9, no-store")], |headers| headers.freshness(Tick(5), None));
-        assert_eq!(no_store, Freshness { expiry: Expiry::after(Tick(5), Some(0)), storable: false });
+        let no_store = with(&[("Cache-Control", "max-age=9, no-store")], |headers| {
+            headers.freshness(Tick(5), None, None)
+        });
+        assert_eq!((no_store.expiry, no_store.storable), (Expiry::after(Tick(5), Some(0)), false));
     }
 }

@@ -2,12 +2,12 @@
 
 use std::time::Duration;
 
-use scopecache::{Api, Fetch, Outcome, Source, Status};
+use scopecache::{Api, Backend, Fetch, Outcome, ReadMode, Search, Source, Status, Step};
 use scopecache_tests::rig::{files, http};
 use scopecache_tests::stand_in::{App, Ogc};
 use scopecache_tests::world::Probe;
 
-use crate::remote::{Remote, headers};
+use crate::remote::{Remote, app, headers};
 
 fn with_headers(pairs: &'static [(&str, &str)]) -> Remote {
     let respond = Box::new(|data: &_, request: &_| Outcome::Response {
@@ -105,6 +105,100 @@ fn an_etag_renews_without_a_body_until_the_data_changes() {
         remote.data.places.retain(|record| record.place.position.meters_to(remote.rig.world.centre) > 400.0);
         remote.rig.ms += 61_000;
         assert_ne!(remote.fetch(&probe).content, first.content, "{api:?}");
+    }
+}
+
+/// An API whose `ETag` is the version of its table, and whose 304 has no headers.
+fn versioned(pairs: &'static [(&str, &str)]) -> Remote {
+    let respond = Box::new(|data: &_, request: &scopecache::Request| match &request.fetch {
+        Fetch::Places(asked) if asked.etag.is_some() => {
+            Outcome::Response { status: 304, headers: Vec::new(), body: Vec::new() }
+        }
+        fetch => {
+            let headers = [headers(&[("ETag", "\"v7\"")]), headers(pairs)].concat();
+            App { limit: 1000, stretch: 1.0 }.answer(data, fetch, headers)
+        }
+    });
+    Remote::city(Api::AppBox, 400, respond)
+}
+
+#[test]
+fn a_bare_304_renews_the_lifetime_of_the_reply_that_it_confirms() {
+    let cases: [(&[(&str, &str)], u64); 4] = [
+        (&[], 3600),
+        (&[("Cache-Control", "max-age=10")], 10),
+        (&[("Cache-Control", "no-cache")], 0),
+        (&[("Date", "Fri, 01 Jan 1999 12:00:00 GMT"), ("Expires", "Fri, 01 Jan 1999 12:02:00 GMT")], 0),
+    ];
+    for (pairs, seconds) in cases {
+        let mut remote = versioned(pairs);
+        let probe = remote.within(500.0);
+        remote.fetch(&probe);
+        let received_bytes = remote.rig.cache.statistics().received_bytes;
+        for _ in 0..2 {
+            remote.rig.ms += 3_600_000;
+            assert_eq!(remote.fetch(&probe).expires_in, Some(Duration::from_secs(seconds)), "{pairs:?}");
+        }
+        assert_eq!(remote.rig.cache.statistics().received_bytes, received_bytes);
+    }
+}
+
+#[test]
+fn an_etag_is_not_sent_to_another_alias_or_another_function() {
+    let changes: [fn(&mut Backend); 2] = [
+        |backend| drop(backend.aliases.insert("b".into(), "a".into())),
+        |backend| backend.api = Api::AppCircle,
+    ];
+    for change in changes {
+        let mut remote = versioned(&[]);
+        let search = Search::Within { at: remote.rig.world.centre, meters: 500.0 };
+        remote.fetch(&Probe::Places("b", search));
+        remote.rig.ms += 3_600_000;
+        let mut remote = remote.with(|options| change(&mut options.backends[0]));
+        let (query, now) = (Probe::Places("b", search).query(), remote.rig.now());
+        let Ok(Step::Fetch { request, .. }) = remote.rig.cache.start(&[query], ReadMode::default(), now)
+        else {
+            panic!("it has expired")
+        };
+        assert!(matches!(request.fetch, Fetch::Places(asked) if asked.etag.is_none()));
+    }
+}
+
+#[test]
+fn the_etag_of_an_empty_last_page_is_not_kept() {
+    let respond = Box::new(|data: &_, request: &_| {
+        assert!(http(request).headers.iter().all(|(name, _)| name != "If-None-Match"));
+        let (url, mut body) = (&http(request).url, br#"{"features":[]}"#.to_vec());
+        if !url.contains("page=2") {
+            body = Ogc::paged(1000).body(data, url);
+            body.splice(1..1, *br#""links":[{"rel":"next","href":"?page=2"}],"#);
+        }
+        Outcome::Response { status: 200, headers: headers(&[("ETag", "\"v7\"")]), body }
+    });
+    let mut remote = Remote::city(Api::OgcFeatures, 400, respond);
+    for ms in [0, 3_600_000] {
+        remote.rig.ms = ms;
+        assert_eq!(remote.fetch(&remote.within(500.0)).source, Source::Network);
+    }
+}
+
+#[test]
+fn an_answer_that_is_invalidated_while_its_batch_goes_on_is_fetched_again() {
+    for mode in [ReadMode::CacheThenNetwork, ReadMode::Refresh] {
+        let mut remote = Remote::city(Api::AppBox, 400, app(1000));
+        let (search, now) = (Search::Within { at: remote.rig.world.centre, meters: 900.0 }, remote.rig.now());
+        let queries = ["a", "b"].map(|name| Probe::Places(name, search).query());
+        let mut step = remote.rig.cache.start(&queries, mode, now).unwrap();
+        while let Step::Fetch { ticket, request } = step {
+            if matches!(&request.fetch, Fetch::Places(asked) if asked.collection == "b") {
+                remote.data.places.clear();
+                remote.rig.cache.invalidate(Some("a"), None, now).unwrap();
+            }
+            remote.rig.cache.deliver(request.id, (remote.respond)(&remote.data, &request), now);
+            step = remote.rig.cache.resume(ticket, now).unwrap();
+        }
+        let Step::Done(answers) = step else { panic!("no request is in flight") };
+        assert!(answers.iter().all(|answer| answer.status == Status::Complete && answer.places().is_empty()));
     }
 }
 

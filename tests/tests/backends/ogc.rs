@@ -1,10 +1,11 @@
 //! OGC API Features.
 
-use scopecache::{Api, Outcome, Problem, Search, Status};
+use scopecache::{Api, Outcome, Place, Position, PrefetchLevel, Problem, Scope, Search, Status};
 use scopecache_tests::rig::{http, ok};
 use scopecache_tests::seeds;
 use scopecache_tests::stand_in::{Ogc, parse_url};
 use scopecache_tests::world::{Probe, World};
+use serde_json::Value;
 
 use crate::remote::{Remote, URL, headers, ogc};
 
@@ -36,6 +37,62 @@ fn every_manner_of_paging_gives_exact_places_and_zones_anywhere() {
             remote.roam(15, true);
         }
     }
+}
+
+#[test]
+fn a_page_that_fills_the_limit_asked_for_is_not_the_whole_box() {
+    let server = Ogc { counts: false, links: false, ..Ogc::paged(5000) };
+    let mut remote = Remote::city(Api::OgcFeatures, 4000, ogc(server));
+    let centre = remote.rig.world.centre;
+    for (index, record) in remote.data.places.iter_mut().enumerate() {
+        let position = centre.moved(index as f64, index as f64 / 20.0);
+        record.place = Place { position, ..Place::clone(&record.place) }.into();
+    }
+    assert!(remote.fetch(&remote.within(300.0)).places().len() > 1000);
+}
+
+#[test]
+fn a_short_probe_is_not_taken_for_the_size_of_a_page() {
+    let mut remote = Remote::city(Api::OgcFeatures, 2000, ogc(Ogc { counts: false, ..Ogc::paged(1000) }))
+        .with(|options| options.prefetch = PrefetchLevel::Off);
+    remote.fetch(&Probe::Places("a", Search::Nearest { at: remote.rig.world.centre, count: 1 }));
+    assert!(remote.requests.drain(..).any(|request| !http(&request).url.contains("bbox")));
+    assert!(remote.fetch(&remote.within(2500.0)).places().len() > 200);
+    assert!(remote.requests.len() <= 6, "{} requests", remote.requests.len());
+}
+
+#[test]
+fn positions_rounded_to_five_decimals_are_not_lost_between_boxes() {
+    let mut remote = Remote::city(Api::OgcFeatures, 1500, ogc(Ogc::paged(1)));
+    let (mut exact, centre) = (remote.data.clone(), remote.rig.world.centre);
+    let round = |degrees: f64| (degrees * 1e5).round() / 1e5;
+    for (index, (held, sent)) in exact.places.iter_mut().zip(&mut remote.data.places).enumerate() {
+        let at = centre.moved(index as f64, (index as f64).sqrt());
+        let rounded = Position::new(round(at.latitude()), round(at.longitude())).unwrap();
+        held.place = Place { position: at, ..Place::clone(&held.place) }.into();
+        sent.place = Place { position: rounded, ..Place::clone(&sent.place) }.into();
+    }
+    remote.respond = Box::new(move |_, request| {
+        let server = Ogc { links: false, ..Ogc::paged(100) };
+        let mut page: Value = serde_json::from_slice(&server.body(&exact, &http(request).url)).unwrap();
+        for feature in page["features"].as_array_mut().unwrap() {
+            let coordinates = feature["geometry"]["coordinates"].as_array_mut().unwrap();
+            coordinates.iter_mut().for_each(|degrees| *degrees = round(degrees.as_f64().unwrap()).into());
+        }
+        ok(page.to_string().into())
+    });
+    assert!(remote.fetch(&remote.within(50.0)).places().len() > 300);
+}
+
+#[test]
+fn a_vertex_a_rounding_error_past_180_is_on_it() {
+    let square = |east: &str| {
+        Scope::from_geojson(&format!(
+            r#"{{"type":"Polygon","coordinates":[[[179,0],[{east},0],[{east},1],[179,1]]]}}"#
+        ))
+    };
+    assert_eq!(square("180.00000000000006").unwrap(), square("180").unwrap());
+    assert!(square("180.001").is_err());
 }
 
 #[test]

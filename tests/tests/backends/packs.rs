@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use scopecache::{Api, Area, Bounds, Error, Polygon, Position, Problem, Search, Status};
+use scopecache::{Api, Area, Bounds, Error, Outcome, Polygon, Position, Problem, Search, Status};
 use scopecache_server::{Service, Settings};
 use scopecache_tests::rig::{bound, file_bytes, ok, serve};
 use scopecache_tests::seeds;
@@ -117,6 +117,49 @@ fn a_cancelled_download_goes_on_after_a_restart_where_it_stopped() {
     assert_eq!(remote.keep(&area, &["a", "b"], &[]).status, Status::Complete);
     assert!(remote.requests.len() < whole.requests.len() * 5 / 4);
     assert_eq!(remote.peek(&remote.within(8000.0)), Status::Complete);
+}
+
+#[test]
+fn a_download_ends_although_each_try_gets_fewer_requests_than_a_rectangle_takes() {
+    let start = || {
+        let mut remote = Remote::city(Api::AppBox, 2000, app(20));
+        let (area, now) = (square(remote.rig.world.centre, 2000.0), remote.rig.now());
+        remote.rig.cache.keep("pack", &area, &["a"], &[], now).unwrap();
+        remote
+    };
+    let mut whole = start();
+    whole.download(usize::MAX);
+    assert!(whole.requests.len() > 30);
+
+    let (mut cancelled, mut limited, mut calls) = (start(), start(), 0);
+    limited.respond = Box::new(move |data, request| {
+        calls += 1;
+        let refusal = Outcome::Response { status: 429, headers: Vec::new(), body: Vec::new() };
+        if calls % 3 == 0 { refusal } else { app(20)(data, request) }
+    });
+    for (remote, requests) in [(&mut cancelled, 2), (&mut limited, usize::MAX)] {
+        let is_done = (0..whole.requests.len()).any(|_| {
+            remote.rig.ms += 30_000;
+            remote.rig.cache.set_online(true);
+            let pack = remote.download(requests);
+            assert!(!matches!(pack.problem, Some(Problem::Reply(_))), "{pack:?}");
+            pack.status == Status::Complete
+        });
+        assert!(is_done);
+        assert_eq!(remote.peek(&remote.within(1400.0)), Status::Complete);
+    }
+}
+
+#[test]
+fn what_an_interrupted_download_had_found_does_not_outlive_an_invalidation() {
+    let mut remote = Remote::city(Api::AppBox, 2000, app(20));
+    let (area, now) = (square(remote.rig.world.centre, 1000.0), remote.rig.now());
+    remote.rig.cache.keep("pack", &area, &["a"], &[], now).unwrap();
+    assert_eq!(remote.download(6).progress, 0.0);
+    remote.data.places.clear();
+    remote.rig.cache.invalidate(None, None, now).unwrap();
+    assert_eq!(remote.download(usize::MAX).status, Status::Complete);
+    assert_eq!(remote.peek(&remote.within(700.0)), Status::Complete);
 }
 
 #[test]

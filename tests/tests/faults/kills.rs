@@ -1,16 +1,16 @@
-//! A child process writes, evicts and applies reports until it is killed. It prints each round that it
-//! has finished, and the file must then be at least that far on.
+//! A child process writes, evicts, invalidates, downloads a pack and applies reports until it is killed. It
+//! prints each round that it has finished, and the file must then be at least that far on.
 
 use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
 use scopecache::protocol::Search;
-use scopecache::{ReadMode, Status};
+use scopecache::{Area, PackStep, Query, ReadMode, Scope, Status};
 use scopecache_server::changes::Reports;
 use scopecache_server::{Changes, Settings};
 use scopecache_tests::oracle::assert_possible;
-use scopecache_tests::rig::{Rig, options};
+use scopecache_tests::rig::{Rig, ok, options, serve};
 use scopecache_tests::seeds;
 use scopecache_tests::world::{Probe, World};
 
@@ -41,9 +41,20 @@ fn live_until_killed(seed: u64, path: &str) {
     let mut rig = rig(seed);
     rig.path = path.into();
     rig.reopen();
-    for _ in 0..10_000 {
+    let now = rig.now();
+    let area = Area::Corridor { route: vec![rig.world.centre], meters: 1000.0 };
+    rig.cache.keep("pack", &area, &["a"], &[], now).unwrap();
+    for round in 0..10_000 {
         let probe = next_round(&mut rig);
         rig.ask(&probe, ReadMode::Refresh);
+        rig.cache.put(&format!("note {round}"), Some(b"withdrawn"), Scope::Everywhere, None, now).unwrap();
+        rig.cache.invalidate(Some(&format!("note {round}")), None, now).unwrap();
+        if round % 4 == 1 {
+            rig.cache.refresh("pack", now).unwrap();
+            while let PackStep::Fetch { request, .. } = rig.cache.download("pack", now).unwrap() {
+                rig.cache.deliver(request.id, ok(serve(&rig.service, &request, 0)), now);
+            }
+        }
         println!("round {}", rig.cache.statistics().requests);
     }
 }
@@ -78,16 +89,28 @@ fn a_killed_cache_opens_with_what_it_committed_and_nothing_it_retracted() {
         rig.reopen();
         assert_eq!(rig.cache.take_notices(), []);
         assert!(rig.cache.statistics().requests >= *finished.last().unwrap(), "a commit was lost");
+        probes.push(Probe::Places("a", Search::Within { at: rig.world.centre, meters: 900.0 }));
         // Only the round that was cut short may be half applied.
         for probe in &probes {
             let answer = rig.ask(probe, ReadMode::CacheOnly);
             assert_possible(&[before.clone(), rig.data()], probe, &answer);
             complete += usize::from(answer.status == Status::Complete);
         }
-        let (now, statistics) = (rig.now(), rig.cache.statistics());
+        let now = rig.now();
+        for round in 0..finished.len() {
+            let note = Query::value(&format!("note {round}")).unwrap().at(rig.world.centre);
+            let answers = rig.cache.ask(&[note], ReadMode::CacheOnly, || now, |_| unreachable!()).unwrap();
+            assert_ne!(answers[0].status, Status::Complete, "an invalidation was lost");
+        }
+        // The count of places leaves packs out.
+        rig.cache.release("pack", now);
         let held: usize =
             rig.cache.contents(None, now).collections.iter().map(|collection| collection.places.len()).sum();
-        assert_eq!(held as u64, statistics.places, "the totals and the blocks were committed apart");
+        assert_eq!(
+            held as u64,
+            rig.cache.statistics().places,
+            "the totals and the blocks were committed apart"
+        );
     }
     assert!(complete >= seeds(50).count());
 }

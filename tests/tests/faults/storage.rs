@@ -1,4 +1,5 @@
 use std::path::Path;
+use std::process::Command;
 
 use scopecache::{LocationCache, Notice, Status};
 use scopecache_tests::rig::{Rig, files};
@@ -56,6 +57,27 @@ fn a_second_handle_runs_from_memory_and_harms_nothing() {
 }
 
 #[test]
+fn a_second_process_runs_from_memory_and_says_that_its_clear_missed_the_file() {
+    let mut rig = rig();
+    if let Some(path) = std::env::var_os("FILE_IN_USE") {
+        rig.path = path.into();
+        rig.reopen();
+        goes_on_from_memory(&mut rig, "has it open");
+        let now = rig.now();
+        rig.cache.clear(now);
+        goes_on_from_memory(&mut rig, "left as it is");
+        rig.cache.set_budget(u64::MAX, now);
+        return assert!(rig.cache.statistics().budget_bytes < rig.options.memory_bytes);
+    }
+    let probes = rig.roam(10);
+    let mut second = Command::new(std::env::current_exe().unwrap());
+    let report = second.arg("a_second_process").env("FILE_IN_USE", &rig.path).output().unwrap().stdout;
+    assert!(String::from_utf8_lossy(&report).contains("1 passed"), "{}", String::from_utf8_lossy(&report));
+    rig.reopen();
+    assert!(probes.iter().all(|probe| rig.peek(probe) == Status::Complete));
+}
+
+#[test]
 fn a_folder_that_cannot_be_made_leaves_the_cache_in_memory() {
     let mut rig = rig();
     rig.path = rig.path.join("below a file.db");
@@ -85,7 +107,6 @@ fn closing_does_not_bring_a_deleted_file_back() {
 /// Runs `test` again in a mount namespace of its own, with a file system of 200 KiB at `SMALL_DISK`.
 #[cfg(target_os = "linux")]
 fn small_disk(test: &str) -> Option<std::path::PathBuf> {
-    use std::process::Command;
     if let Some(folder) = std::env::var_os("SMALL_DISK") {
         return Some(folder.into());
     }
@@ -140,14 +161,7 @@ fn a_read_only_folder_leaves_the_cache_in_memory() {
     rig.reopen();
     rig.roam(2);
     rig.reopen_at(rig.now(), |_| {
-        assert!(
-            std::process::Command::new("mount")
-                .args(["-o", "remount,ro"])
-                .arg(&folder)
-                .status()
-                .unwrap()
-                .success()
-        );
+        assert!(Command::new("mount").args(["-o", "remount,ro"]).arg(&folder).status().unwrap().success());
     });
     goes_on_from_memory(&mut rig, "");
 }

@@ -26,6 +26,8 @@ pub(in crate::source) struct Habits {
     /// It would not send more than this, even of the whole collection.
     ceiling: Option<usize>,
     links_pages: bool,
+    /// A page of a box has had a `next`. That of a probe is as short as was asked, so it does not count.
+    has_overflowed: bool,
     /// Its `numberMatched` is only the length of the page.
     miscounts: bool,
 }
@@ -134,7 +136,9 @@ impl Pages {
             habits.ceiling = (!could_send_more).then_some(self.haul.features.len());
             return self.end(!could_send_more);
         }
+        habits.has_overflowed |= page.next.is_some();
         let was_all = self.haul.matched == Some(self.haul.features.len());
+        self.count += 1;
         if was_all && length == 0 {
             return self.end(false);
         }
@@ -142,10 +146,10 @@ impl Pages {
         let matched = page.matched.filter(|_| !habits.miscounts);
         // Features without ids may be alike within a page.
         let repeats = page.features.iter().any(|feature| self.ids.contains(&feature.id));
-        let shifted = self.count > 0 && (matched != self.haul.matched || repeats);
+        let shifted = self.count > 1 && (matched != self.haul.matched || repeats);
         self.ids.extend(page.features.iter().map(|feature| feature.id.clone()));
         self.haul.features.extend(page.features);
-        (self.haul.matched, self.count) = (matched, self.count + 1);
+        self.haul.matched = matched;
         let total = self.haul.features.len();
         match (page.next, matched) {
             _ if shifted => self.end(true),
@@ -158,8 +162,9 @@ impl Pages {
                 }
             }
             (None, Some(matched)) => self.end(total != matched),
-            (None, None) if habits.links_pages || total < longest_before.max(1) => self.end(false),
-            (None, None) if habits.ceiling == Some(total) => self.end(true),
+            (None, None) if habits.links_pages => self.end(false),
+            (None, None) if total == LIMIT || habits.ceiling == Some(total) => self.end(true),
+            (None, None) if total < longest_before.max(1) => self.end(false),
             (None, None) => {
                 self.probing = true;
                 Turn::To(items.url_with("", total + 1))
@@ -184,6 +189,6 @@ impl Pages {
 impl Habits {
     /// The length of a full page, if one has been seen to overflow.
     pub fn page(&self) -> Option<usize> {
-        self.links_pages.then_some(self.longest_page.max(1))
+        self.has_overflowed.then_some(self.longest_page.max(1))
     }
 }

@@ -5,7 +5,6 @@ use super::findings::Precedent;
 use crate::api::{Api, Backend, Fetch, HttpRequest, Outcome, PlacesRequest, Problem, ValueRequest};
 use crate::geometry::Rect;
 use crate::knowledge::Topic;
-use crate::limits;
 use crate::places::Search;
 use crate::source::Failure;
 use crate::source::dialect::ogc::{self, Items, Page, Pages, Turn};
@@ -14,6 +13,7 @@ use crate::source::headers::{Freshness, Headers};
 use crate::source::url::Endpoint;
 use crate::validity::Tick;
 use crate::values::Scope;
+use crate::{codec, limits};
 
 const MOST_REDIRECTS: u32 = 5;
 
@@ -54,6 +54,10 @@ pub(super) enum Brought {
 }
 
 impl Target {
+    pub fn digest(&self) -> u64 {
+        xxhash_rust::xxh3::xxh3_64(&codec::encode(&(self.backend.api, self.alias())))
+    }
+
     fn alias(&self) -> Option<&str> {
         self.backend.aliases.get(&self.name).map(String::as_str)
     }
@@ -150,7 +154,11 @@ impl Errand {
             _ => return Err(Failure::unusable("it is not of the kind asked for")),
         };
         let headers = Headers { all: &all, wall_ms };
-        let own = headers.freshness(sent, target.backend.valid_for);
+        let inherited_ms = match &brought {
+            Some(Brought::Unchanged(precedent)) => precedent.tagged.renewal_ms,
+            _ => None,
+        };
+        let own = headers.freshness(sent, inherited_ms, target.backend.valid_for);
         let freshness = *self.freshness.insert(self.freshness.map_or(own, |earlier| earlier.and(own)));
         let etag = headers.etag().filter(|_| self.pages.is_single()).map(str::to_owned);
         Ok(brought.map(|brought| Catch { brought, freshness, etag }))

@@ -19,6 +19,11 @@ const FARTHEST_PREFETCH_METERS: f64 = 5000.0;
 /// The app's API may measure on an ellipsoid, which differs from the sphere by up to 0.6%.
 const DISTANCE_DOUBT: f64 = 1.01;
 
+/// An API may round to five decimals the positions that it sends, though it searches by the exact ones. That
+/// moves a place by half a square each way, perhaps into the area being proven.
+const ROUNDING_TENTHS: i32 = 6;
+const ROUNDING_METERS: f64 = 0.8;
+
 /// The count of a nearest search doubles up to this while more are needed.
 const USUAL_MOST_NEAREST: u32 = 1000;
 
@@ -186,7 +191,7 @@ impl Explorer {
             if !is_needed && self.prefetches_left == 0 {
                 continue;
             }
-            let search = if round { circle_round(rect) } else { Search::Inside(Bounds::of_rect(rect, 1)) };
+            let search = if round { circle_round(rect) } else { box_round(rect) };
             if terrain.overflows(rect, square_meters(search)) && self.split(rect) {
                 continue;
             }
@@ -228,15 +233,19 @@ impl Explorer {
     }
 }
 
+pub(super) fn box_round(rect: Rect) -> Search {
+    Search::Inside(Bounds::of_rect(rect, ROUNDING_TENTHS))
+}
+
 fn circle_round(rect: Rect) -> Search {
     let round = |degrees: f64| (degrees * 1e6).round() / 1e6;
     let at = Position::clamped(round(rect.centre().latitude()), round(rect.centre().longitude()));
-    Search::Within { at, meters: (enclosing_meters(at, rect) * DISTANCE_DOUBT).ceil() }
+    Search::Within { at, meters: ((enclosing_meters(at, rect) + ROUNDING_METERS) * DISTANCE_DOUBT).ceil() }
 }
 
 /// How far from its centre a search that reached `meters`, by the API's own measure, is sure to have seen.
 pub(super) fn sure_meters(meters: f64) -> f64 {
-    meters / DISTANCE_DOUBT
+    (meters / DISTANCE_DOUBT - ROUNDING_METERS).max(0.0)
 }
 
 pub(super) fn square_meters(search: Search) -> f64 {

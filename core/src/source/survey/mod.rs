@@ -13,7 +13,7 @@ mod zones;
 use std::sync::Arc;
 
 use errand::{Brought, Catch, Errand, Target};
-use explorer::{Explorer, square_meters, sure_meters};
+use explorer::{Explorer, box_round, square_meters, sure_meters};
 use findings::{Finding, Precedent, Proof};
 pub(crate) use terrain::Terrain;
 use zones::Zones;
@@ -22,7 +22,7 @@ use super::dialect::{Feature, Haul};
 use super::{Failure, Question};
 use crate::api::{Api, Content, Fetch, Outcome};
 use crate::geometry::disc::inscribed_rects;
-use crate::geometry::{Bounds, Origin, Position, Rect};
+use crate::geometry::{Origin, Position, Rect};
 use crate::knowledge::{Knowledge, Tagged, Topic};
 use crate::limits;
 use crate::places::Search;
@@ -88,11 +88,14 @@ impl Survey {
         };
         let needed =
             if let Goal::Places(explorer) = &mut goal { explorer.needed(&terrain) } else { Vec::new() };
+        let target = Target { backend, name: layer.name.to_string() };
+        let mut precedents = Precedent::recall(knowledge, question, &needed);
+        precedents.retain(|precedent| precedent.tagged.target == target.digest());
         let mut survey = Self {
-            target: Target { backend, name: layer.name.to_string() },
+            target,
             goal,
             terrain,
-            precedents: Precedent::recall(knowledge, question, &needed),
+            precedents,
             errand: None,
             findings: Vec::new(),
             fetches_left: if layer.pack.is_some() { PACK_FETCHES } else { limits::FETCHES },
@@ -111,6 +114,17 @@ impl Survey {
         self.errand.is_none()
     }
 
+    /// Goes on with a pack's survey that failed or was stopped, from what it has found.
+    pub fn resume(&mut self) {
+        self.fetches_left = PACK_FETCHES;
+        self.errand = self.plan();
+    }
+
+    /// The size of its replies so far.
+    pub fn bytes(&self) -> usize {
+        self.bytes
+    }
+
     fn plan(&mut self) -> Option<Errand> {
         if let Some(precedent) = self.useful_precedent() {
             return Some(Errand::new(precedent.tagged.topic, precedent.tagged.rect, Some(precedent)));
@@ -126,7 +140,7 @@ impl Survey {
             _ if !self.findings.is_empty() => return None,
             (Goal::Zone { position, meters, .. }, _) => {
                 let rect = Origin::new(*position).around(*meters)[0];
-                (Topic::Places(Search::Inside(Bounds::of_rect(rect, 1))), Some(rect))
+                (Topic::Places(box_round(rect)), Some(rect))
             }
             (Goal::Value(topic), _) => (*topic, None),
         };
@@ -194,7 +208,13 @@ impl Survey {
         self.findings.push(Finding {
             proof,
             freshness,
-            tagged: etag.map(|etag| Tagged { topic: errand.topic, rect: errand.rect, etag }),
+            tagged: etag.map(|etag| Tagged {
+                topic: errand.topic,
+                rect: errand.rect,
+                target: self.target.digest(),
+                etag,
+                renewal_ms: freshness.renewal_ms,
+            }),
         });
         Ok(())
     }
