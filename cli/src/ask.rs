@@ -5,8 +5,8 @@ use std::str::FromStr;
 use scopecache::geometry::METERS_PER_DEGREE;
 use scopecache::{Bounds, Position, Query};
 
-const FORMS: &str = "expected nearest:COLLECTION:COUNT, within:COLLECTION:METERS, box:COLLECTION:METERS, \
-                     box:COLLECTION:WEST,SOUTH,EAST,NORTH, zone or value:KEY";
+const FORMS: &str = "expected nearest:COLLECTION:COUNT, within:COLLECTION:METERS, inside:COLLECTION:METERS, \
+                     inside:COLLECTION:WEST,SOUTH,EAST,NORTH, zone or value:KEY";
 
 /// A checked question.
 #[derive(Debug, Clone, PartialEq)]
@@ -94,8 +94,8 @@ fn places_wanted(form: &str, amount: &str) -> Result<Wanted, String> {
     match form {
         "nearest" => amount.parse().map(Wanted::Nearest).map_err(|_| format!("{amount:?} is not a count")),
         "within" => meters().map(Wanted::Within),
-        "box" if amount.contains(',') => parse_bounds(amount).map(Wanted::Inside),
-        "box" => meters().map(Wanted::Around),
+        "inside" if amount.contains(',') => parse_bounds(amount).map(Wanted::Inside),
+        "inside" => meters().map(Wanted::Around),
         _ => Err(FORMS.into()),
     }
 }

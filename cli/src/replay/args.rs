@@ -11,9 +11,6 @@ use scopecache_server::ServiceArgs;
 
 use super::backend::{BackendArgs, backends};
 
-/// The regions' share of the room, or `None` to let it adapt.
-type Allocation = Option<f64>;
-
 const CACHE: &str = "Cache";
 const OUTPUT: &str = "Output";
 
@@ -42,7 +39,7 @@ pub struct Args {
     #[arg(long, value_name = "FILE", required_unless_present = "sample")]
     pub track: Option<PathBuf>,
     /// What to ask at every fix; repeatable: nearest:COLLECTION:COUNT, within:COLLECTION:METERS,
-    /// box:COLLECTION:METERS, box:COLLECTION:WEST,SOUTH,EAST,NORTH, zone or value:KEY
+    /// inside:COLLECTION:METERS, inside:COLLECTION:WEST,SOUTH,EAST,NORTH, zone or value:KEY
     #[arg(long = "ask", value_name = "ASK", required = true)]
     pub asks: Vec<Ask>,
     /// Use this running server; data files then only check the answers
@@ -74,9 +71,9 @@ pub struct Args {
     #[arg(long, value_name = "FORM", default_value = "adaptive", value_parser = one_of(SCOPE_STORAGES))]
     #[arg(ignore_case = true, help_heading = CACHE)]
     scope_storage: ScopeStorage,
-    /// How room is split between places and regions: dynamic, or static:SHARE with the regions' share
-    #[arg(long, default_value = "dynamic", value_parser = allocation, help_heading = CACHE)]
-    allocation: Allocation,
+    /// A fixed share of the budget for regions, such as 0.2 [default: it adapts]
+    #[arg(long, value_name = "SHARE", value_parser = share, help_heading = CACHE)]
+    region_share: Option<f64>,
     /// How much to fetch beyond what a query needs
     #[arg(long, value_name = "LEVEL", default_value = "normal", value_parser = one_of(PREFETCH_LEVELS))]
     #[arg(ignore_case = true, help_heading = CACHE)]
@@ -114,7 +111,7 @@ impl Args {
         options.budget_bytes = self.budget;
         options.policy = self.policy;
         options.scope_storage = self.scope_storage;
-        options.region_share = self.allocation;
+        options.region_share = self.region_share;
         options.prefetch = self.prefetch;
         options.strict = self.strict;
         options
@@ -144,10 +141,7 @@ fn size(text: &str) -> Result<u64, &'static str> {
         .map_err(|_| "expected a size such as 8192, 256KiB or 16MiB")
 }
 
-fn allocation(text: &str) -> Result<Allocation, &'static str> {
-    match text.strip_prefix("static:").map(str::parse) {
-        None if text == "dynamic" => Ok(None),
-        Some(Ok(region_share)) if region_share > 0.0 && region_share < 1.0 => Ok(Some(region_share)),
-        _ => Err("expected dynamic, or static: and a share between 0 and 1, such as static:0.2"),
-    }
+fn share(text: &str) -> Result<f64, &'static str> {
+    let share = text.parse().ok().filter(|share| *share > 0.0 && *share < 1.0);
+    share.ok_or("expected a share between 0 and 1, such as 0.2")
 }

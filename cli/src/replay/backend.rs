@@ -1,5 +1,7 @@
 //! The flags that say what the server speaks, and the backends that they stand for.
 
+use std::time::Duration;
+
 use anyhow::{bail, ensure};
 use scopecache::{Api, Backend};
 use scopecache_cli::ask::Wanted;
@@ -32,6 +34,9 @@ pub struct BackendArgs {
     /// The most places that an app-… API sends; a reply of so many counts as cut off [default when played: 100]
     #[arg(long, value_name = "COUNT", value_parser = clap::value_parser!(u32).range(1..), help_heading = BACKEND)]
     pub limit: Option<u32>,
+    /// The longest that anything from the server may be stored
+    #[arg(long, value_name = "DURATION", value_parser = humantime::parse_duration, help_heading = BACKEND)]
+    retention: Option<Duration>,
     /// A header for every request to --server; repeatable
     #[arg(long = "header", value_name = "NAME: VALUE", value_parser = header, requires = "server", help_heading = BACKEND)]
     pub headers: Vec<(HeaderName, HeaderValue)>,
@@ -74,6 +79,7 @@ pub fn backends(args: &Args, url: Option<&str>) -> Vec<Backend> {
         let url = url.filter(|_| !args.backend.is_the_apps());
         let mut backend = Backend::new(name, api, url.map(str::to_owned));
         backend.valid_for = args.service.valid_for;
+        backend.retention = args.backend.retention;
         backend
     };
     let mut backends = vec![backend(Backend::DEFAULT_NAME, args.backend.api)];

@@ -19,6 +19,14 @@ fn an_apps_api_is_played_from_the_data() {
 }
 
 #[test]
+fn a_short_retention_costs_requests_and_no_answer() {
+    let [free, capped] =
+        ["", "--retention 2m"].map(|flag| Folder::new().json(&format!("{TOWN} --api app-box {flag}")));
+    assert_complete_and_right(&capped);
+    assert!(number(&capped, "requests") > 2 * number(&free, "requests"));
+}
+
+#[test]
 fn an_apps_api_is_reached_through_a_url_with_placeholders() {
     let data = Town::default().data;
     let url = listen(move |url, _| {

@@ -29,7 +29,7 @@ fn answer_lines_have_the_documented_fields() {
     folder
         .write("places.csv", "id,category,lat,lon\n4,cafe,40.702,-74\n017,cafe,40.701,-74\n9,atm,40.7,-74\n");
     folder.write("track.csv", "lat,lon\n40.7,-74\n40.7,-74\n40.7,-73.9\n");
-    let asks = "--ask nearest:cafe:2 --ask zone --ask box:all:150 --ask value:nearest:cafe";
+    let asks = "--ask nearest:cafe:2 --ask zone --ask inside:all:150 --ask value:nearest:cafe";
     let summary = folder.json(&format!(
         "replay --track track.csv --places places.csv --zones zones.json {asks} --answers out"
     ));
@@ -67,8 +67,8 @@ fn every_setting_gives_right_answers_in_little_room() {
         "--policy pa --scope-storage pe --watch",
         "--policy paid-u --scope-storage ac --prefetch low",
         "--policy paid-d --scope-storage ceb --prefetch off",
-        "--policy far --allocation static:0.3",
-        "--policy LRU --ask box:shop:120 --ask box:park:-30.01,44.99,-29.99,45.01 --ask value:nearest:hotel",
+        "--policy far --region-share 0.3",
+        "--policy LRU --ask inside:shop:120 --ask inside:park:-30.01,44.99,-29.99,45.01 --ask value:nearest:hotel",
     ] {
         let summary = folder.json(&format!("{TOWN} --budget 6KiB {flags}"));
         assert_complete_and_right(&summary);
