@@ -18,6 +18,8 @@ import dev.scopecache.Value
 import dev.scopecache.Within
 import dev.scopecache.android.open
 import dev.scopecache.decode
+import kotlinx.coroutines.CoroutineStart
+import kotlinx.coroutines.awaitCancellation
 import kotlinx.coroutines.coroutineScope
 import kotlinx.coroutines.delay
 import kotlinx.coroutines.flow.Flow
@@ -85,7 +87,7 @@ class Guide(private val context: Context) {
             settings.saveServer(server)
             val cache = openOrNull(server)
             show { copy(trouble = Trouble.BAD_ADDRESS.takeIf { cache == null }) }
-            cache?.use { serve(it, server) }
+            if (cache != null) serve(cache, server)
         }
     }
 
@@ -104,6 +106,8 @@ class Guide(private val context: Context) {
     }
 
     private suspend fun serve(cache: LocationCache, server: String) = coroutineScope {
+        // First to be cancelled, so that the file is free for the activity that follows a rotation.
+        launch(start = CoroutineStart.UNDISPATCHED) { cache.use { awaitCancellation() } }
         launch { choice { offline }.collect { cache.setOnline(!it) } }
         launch { fix.filterNotNull().collect(cache::update) }
         launch { choice { movement }.collectLatest(::follow) }
