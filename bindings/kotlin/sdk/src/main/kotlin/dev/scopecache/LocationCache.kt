@@ -22,7 +22,10 @@ import kotlin.time.Duration
 public class LocationCache private constructor(
     private val driver: Driver,
 ) : AutoCloseable {
-    /** Trouble with the file or a pack that the cache has survived. A new collector first gets the latest few. */
+    /**
+     * Trouble with the file or a pack that the cache has survived. A new collector first gets the latest. It ends
+     * when the cache is closed.
+     */
     public val notices: Flow<Notice> get() = driver.notices
 
     /** Sets where the user is. A fix older than the last is ignored. */
@@ -134,15 +137,15 @@ public class LocationCache private constructor(
     public suspend fun invalidate(name: String? = null, area: Bounds? = null): Unit =
         driver.change { invalidate(name, area?.toFfi(), it) }
 
-    /** Forgets everything, packs included, in the file too. */
+    /** Forgets everything, packs included, in the file too. One that could not be opened stays, with a notice. */
     public suspend fun clear(): Unit = driver.change { clear(it) }
 
-    /** False stops all requests. True counts as a reconnection, and ends any back-off. */
+    /** False stops all requests. True counts as a reconnection, and ends any back-off but a `Retry-After`. */
     public suspend fun setOnline(online: Boolean): Unit = driver.change { setOnline(online, it) }
 
     /**
-     * False saves the statistics and, while nothing is watched, stops pulling reports. A cache opened with an
-     * Android `Context` does this by itself.
+     * False saves the statistics and, while nothing is watched, pauses reports and the upkeep of the file. A cache
+     * opened with an Android `Context` does this by itself.
      */
     public suspend fun setForeground(foreground: Boolean): Unit = driver.change { setForeground(foreground, it) }
 

@@ -27,7 +27,7 @@ public class Notice internal constructor(
             /** The file cannot be used, so the cache goes on from memory. */
             public val FILE_UNUSABLE: Kind = Kind(FfiNoticeKind.FILE_UNUSABLE)
 
-            /** The file was damaged and was started afresh. */
+            /** The file was damaged or deleted, and was started afresh. Any packs are gone. */
             public val FILE_RESET: Kind = Kind(FfiNoticeKind.FILE_RESET)
 
             /** Part of the file was damaged, and that knowledge was forgotten. */

@@ -8,8 +8,8 @@ public fun interface Transport {
      * Returns the server's response, whatever its status, or throws if no whole response came. It is called off
      * the main thread, several times at once, and must stop when its coroutine is cancelled.
      *
-     * It must not follow redirects: the cache follows those that stay on the backend's origin, so credentials go
-     * nowhere else. Nor may an HTTP cache answer for the server, or turn a 304 into a 200.
+     * It must not follow redirects: the cache decides which to, and never takes credentials off the backend's
+     * origin. Nor may an HTTP cache answer for the server, or turn a 304 into a 200.
      */
     public suspend fun send(request: HttpRequest): HttpResponse
 }

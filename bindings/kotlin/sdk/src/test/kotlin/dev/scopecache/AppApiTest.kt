@@ -3,12 +3,16 @@
 package dev.scopecache
 
 import dev.scopecache.testing.Town
+import kotlinx.coroutines.CompletableDeferred
+import kotlinx.coroutines.async
 import kotlinx.coroutines.awaitCancellation
 import java.io.IOException
 import java.util.concurrent.CopyOnWriteArrayList
+import java.util.concurrent.CountDownLatch
 import java.util.concurrent.atomic.AtomicInteger
 import kotlin.test.Test
 import kotlin.test.assertEquals
+import kotlin.test.assertIs
 import kotlin.test.assertTrue
 import kotlin.time.Duration.Companion.hours
 import kotlin.time.Duration.Companion.milliseconds
@@ -93,6 +97,26 @@ class AppApiTest : CacheTest() {
             assertEquals(Status.UNKNOWN to Problem.Kind.NETWORK, answer.status to answer.problem?.kind)
             assertTrue(reason in answer.problem!!.message, "$answer")
         }
+    }
+
+    @Test
+    fun `a function that blocks its thread holds up neither the time-out nor closing`() = test {
+        val latch = CountDownLatch(1)
+        AutoCloseable(latch::countDown).closedAfterTest()
+        fun blocking(entered: CompletableDeferred<Unit>) = Api.appBox {
+            entered.complete(Unit)
+            latch.await()
+            PlacesReply(emptyList(), cutOff = false)
+        }
+        val impatient = open(Backend(blocking(CompletableDeferred())), options.copy { timeout = 50.milliseconds })
+        assertEquals(Problem.Kind.NETWORK, impatient.within("cafe", 100.0).problem?.kind)
+
+        val entered = CompletableDeferred<Unit>()
+        val cache = open(Backend(blocking(entered)), file = null)
+        val query = async { runCatching { cache.within("cafe", 100.0) } }
+        entered.await()
+        cache.close()
+        assertIs<ScopeCacheException.Closed>(query.await().exceptionOrNull())
     }
 
     @Test

@@ -3,10 +3,13 @@
 package dev.scopecache
 
 import kotlinx.coroutines.flow.first
+import kotlinx.coroutines.flow.toList
+import org.junit.Assume.assumeTrue
 import java.io.File
 import kotlin.test.Test
 import kotlin.test.assertEquals
 import kotlin.test.assertNull
+import kotlin.test.assertTrue
 import kotlin.time.Duration.Companion.minutes
 
 class FileTest : CacheTest() {
@@ -54,6 +57,24 @@ class FileTest : CacheTest() {
         val cache = open()
         assertEquals(nearestIds(5), cache.nearest("cafe", 5).ids)
         assertEquals(Notice.Kind.FILE_RESET, cache.notices.first().kind)
+    }
+
+    @Test
+    fun `an altered payload is never served, and the notices end with the cache`() = test {
+        open(url = null).apply { put("key", "the truth".toByteArray(), Scope.Everywhere) }.closeAndJoin()
+        file.writeText(file.readText(Charsets.ISO_8859_1).replace("the truth", "a falsity"), Charsets.ISO_8859_1)
+        val cache = open(url = null)
+        cache.value("key").assertIs(Status.UNKNOWN)
+        cache.close()
+        assertEquals(listOf(Notice.Kind.BLOCK_DAMAGED), cache.notices.toList().map { it.kind })
+    }
+
+    @Test
+    fun `the system's uptime is the machine's, so that two runs of a program agree`() {
+        fun sinceBootMs() = File("/proc/uptime").readText().substringBefore(' ').toDouble() * 1000
+        assumeTrue("only Linux tells its uptime", File("/proc/uptime").exists())
+        val (before, uptime, after) = Triple(sinceBootMs(), Clock.SYSTEM.uptimeMillis(), sinceBootMs())
+        assertTrue(uptime.toDouble() in before - 1000..after + 1000, "$uptime is not $before")
     }
 }
 

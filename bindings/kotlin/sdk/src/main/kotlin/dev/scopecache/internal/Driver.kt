@@ -113,6 +113,7 @@ internal class Driver private constructor(
         scope.cancel()
         watches.values.forEach { it.close() }
         engine.use { it.shutDown(now()) }
+        listener.finish()
     }
 
     /** Null once the cache is closed. */

@@ -7,8 +7,9 @@ import dev.scopecache.Transport
 import dev.scopecache.internal.ffi.FfiFetch
 import dev.scopecache.internal.ffi.FfiOutcome
 import dev.scopecache.internal.ffi.FfiRequest
+import kotlinx.coroutines.CoroutineScope
 import kotlinx.coroutines.Dispatchers
-import kotlinx.coroutines.withContext
+import kotlinx.coroutines.async
 import kotlinx.coroutines.withTimeoutOrNull
 import kotlin.time.Duration
 
@@ -24,11 +25,17 @@ internal class Exchange(
 
     /**
      * Catches everything, a cancellation of the app's own included, because a request without an outcome would
-     * leave its queries waiting for ever. If the caller is cancelled, leaving `withContext` still throws.
+     * leave its queries waiting for ever. The app's code is no child of the caller: if it blocks its thread, the
+     * time-out and closing the cache must not wait for it.
      */
-    suspend fun outcomeOf(request: FfiRequest): FfiOutcome = withContext(Dispatchers.IO) {
-        runCatching { withTimeoutOrNull(timeout) { send(request) } ?: FfiOutcome.Failed("no reply within $timeout") }
-            .getOrElse { FfiOutcome.Failed((it.message ?: it.javaClass.name).replace(URL, "the server")) }
+    suspend fun outcomeOf(request: FfiRequest): FfiOutcome {
+        val sending = CoroutineScope(Dispatchers.IO).async { runCatching { send(request) } }
+        val result = try {
+            withTimeoutOrNull(timeout) { sending.await() } ?: return FfiOutcome.Failed("no reply within $timeout")
+        } finally {
+            sending.cancel()
+        }
+        return result.getOrElse { FfiOutcome.Failed((it.message ?: it.javaClass.name).replace(URL, "the server")) }
     }
 
     private suspend fun send(request: FfiRequest): FfiOutcome = when (val fetch = request.fetch) {

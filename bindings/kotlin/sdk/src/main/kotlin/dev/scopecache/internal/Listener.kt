@@ -9,21 +9,33 @@ import dev.scopecache.internal.ffi.FfiListener
 import dev.scopecache.internal.ffi.FfiLogLevel
 import dev.scopecache.internal.ffi.FfiNoticeKind
 import kotlinx.coroutines.channels.BufferOverflow
+import kotlinx.coroutines.flow.Flow
 import kotlinx.coroutines.flow.MutableSharedFlow
+import kotlinx.coroutines.flow.filterNotNull
+import kotlinx.coroutines.flow.takeWhile
+
+/** Enough to name every pack that a cache can hold. */
+private const val KEPT_NOTICES = 128
 
 internal class Listener(
     private val logger: Logger,
     private val logLevel: LogLevel?,
 ) : FfiListener {
     /** Replays, because the most important notices come while the cache opens, before anyone can collect. */
-    val notices = MutableSharedFlow<Notice>(replay = 16, onBufferOverflow = BufferOverflow.DROP_OLDEST)
+    private val latest = MutableSharedFlow<Notice?>(KEPT_NOTICES, onBufferOverflow = BufferOverflow.DROP_OLDEST)
+
+    val notices: Flow<Notice> = latest.takeWhile { it != null }.filterNotNull()
 
     override fun log(level: FfiLogLevel, message: String) {
         runCatching { logger.log(level.toPublic(), message) }
     }
 
     override fun notice(kind: FfiNoticeKind, message: String, pack: String?) {
-        notices.tryEmit(Notice(kind.toPublic(), message, pack))
+        latest.tryEmit(Notice(kind.toPublic(), message, pack))
+    }
+
+    fun finish() {
+        latest.tryEmit(null)
     }
 
     fun failed(failure: Throwable) {

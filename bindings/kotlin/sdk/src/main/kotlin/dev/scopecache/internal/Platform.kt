@@ -7,6 +7,7 @@ import android.util.Log
 import dev.scopecache.Clock
 import dev.scopecache.LogLevel
 import dev.scopecache.Logger
+import java.io.File
 import java.util.logging.Level
 
 private const val LOG_NAME = "ScopeCache"
@@ -43,7 +44,15 @@ private object JvmClock : Clock {
     /** Below this, the two clocks differ only by rounding and by when they were read. */
     private const val LEAP_MS = 500
     private var skewMs = wallMillis() - awakeMillis()
-    private var sleptMs = 0L
+
+    /** `nanoTime` leaves out earlier sleep, so by itself it would seem to the next run that the machine rebooted. */
+    private var offsetMs = sinceBootMillis() - awakeMillis()
+
+    /** Zero where the system does not tell. */
+    private fun sinceBootMillis(): Long =
+        runCatching { File("/proc/uptime").readText().substringBefore(' ').toDouble() * 1000 }
+            .getOrDefault(0.0)
+            .toLong()
 
     private fun awakeMillis() = System.nanoTime() / 1_000_000
 
@@ -54,8 +63,8 @@ private object JvmClock : Clock {
         val awakeMs = awakeMillis()
         val leapMs = wallMillis() - awakeMs - skewMs
         skewMs += leapMs
-        if (leapMs > LEAP_MS) sleptMs += leapMs
-        return awakeMs + sleptMs
+        if (leapMs > LEAP_MS) offsetMs += leapMs
+        return awakeMs + offsetMs
     }
 }
 
