@@ -21,6 +21,8 @@ pub const PACKS: usize = 100;
 /// Collections and keys in one pack.
 pub const PACK_NAMES: usize = 64;
 /// Asks in one request. The cache spreads more over several requests.
-pub const ASKS: usize = 64;
+#[cfg_attr(feature = "unstable-server", visibility::make(pub))]
+pub(crate) const ASKS: usize = 64;
 /// Rectangles with which one ask describes what the client holds.
-pub const HELD_RECTS: usize = 256;
+#[cfg_attr(feature = "unstable-server", visibility::make(pub))]
+pub(crate) const HELD_RECTS: usize = 256;

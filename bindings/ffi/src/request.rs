@@ -120,8 +120,6 @@ pub enum FfiOutcome {
         /// Why. It reaches the log, so it must hold no credential.
         reason: String,
     },
-    /// The SDK gave the request up. Whoever still waits for it sends another.
-    Cancelled,
 }
 
 impl FfiRequest {
@@ -183,7 +181,6 @@ impl FfiOutcome {
                 Outcome::Value { payload, scope: scope.check()?, headers: pairs(headers) }
             }
             Self::Failed { reason } => Outcome::Failed(reason),
-            Self::Cancelled => Outcome::Cancelled,
         })
     }
 }

@@ -32,7 +32,7 @@ pub enum Fetch {
     Value(ValueRequest),
 }
 
-/// An HTTP request. Do not follow redirects: the cache follows those that stay on the backend's origin.
+/// An HTTP request. Do not follow redirects: the cache decides which to, and never leaves the backend's origin.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct HttpRequest {

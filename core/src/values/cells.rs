@@ -62,6 +62,7 @@ pub struct CellGroup {
 
 impl CellGroup {
     /// Those of `cells` that are in the group of `size` cells starting at `first`.
+    #[cfg(any(test, feature = "unstable-server"))]
     pub fn new(first: CellId, size: u16, cells: impl IntoIterator<Item = CellId>) -> Self {
         let mut bits = vec![0; usize::from(size).div_ceil(8)];
         for index in cells.into_iter().filter_map(|cell| cell.0.checked_sub(first.0)) {

@@ -4058,10 +4058,6 @@ public enum FfiOutcome: Equatable, Hashable {
          * Why. It reaches the log, so it must hold no credential.
          */reason: String
     )
-    /**
-     * The SDK gave the request up. Whoever still waits for it sends another.
-     */
-    case cancelled
 
 
 
@@ -4094,8 +4090,6 @@ public struct FfiConverterTypeFfiOutcome: FfiConverterRustBuffer {
         
         case 4: return .failed(reason: try FfiConverterString.read(from: &buf)
         )
-        
-        case 5: return .cancelled
         
         default: throw UniffiInternalError.unexpectedEnumCase
         }
@@ -4130,10 +4124,6 @@ public struct FfiConverterTypeFfiOutcome: FfiConverterRustBuffer {
             writeInt(&buf, Int32(4))
             FfiConverterString.write(reason, into: &buf)
             
-        
-        case .cancelled:
-            writeInt(&buf, Int32(5))
-        
         }
     }
 }
