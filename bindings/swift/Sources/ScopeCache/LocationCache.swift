@@ -147,9 +147,9 @@ public final class LocationCache: Sendable {
         try await driver.change { try $0.invalidate(name: name, area: area?.ffi, now: $1) }
     }
 
-    /// Forgets everything, packs included, in the file too.
+    /// Forgets everything, packs included, in the file too. One that could not be opened stays, with a notice.
     public func clear() async throws {
-        try await driver.change { try $0.clear(now: $1) }
+        try await driver.clear()
     }
 
     // MARK: Offline packs
@@ -185,13 +185,13 @@ public final class LocationCache: Sendable {
 
     // MARK: Settings
 
-    /// False stops all requests. True counts as a reconnection, and ends any back-off.
+    /// False stops all requests. True counts as a reconnection, and ends any back-off but a `Retry-After`.
     public func setOnline(_ online: Bool) async throws {
         try await driver.change { try $0.setOnline(online: online, now: $1) }
     }
 
-    /// False saves the statistics and, while nothing is watched, stops pulling reports. In an iOS app the
-    /// cache does this by itself.
+    /// False saves the statistics and, while nothing is watched, pauses reports and the upkeep of the file.
+    /// In an iOS app the cache does this by itself.
     public func setForeground(_ foreground: Bool) async throws {
         try await driver.change { try $0.setForeground(foreground: foreground, now: $1) }
     }

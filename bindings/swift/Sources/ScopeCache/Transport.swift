@@ -4,8 +4,8 @@ import Foundation
 
 /// Sends the cache's HTTP requests. Sharing them, time-outs and back-off are the cache's job.
 ///
-/// A transport must not follow redirects: the cache follows those that stay on the backend's origin, so that
-/// credentials go nowhere else. Nor may an HTTP cache answer for the server, or turn its 304 into a 200.
+/// A transport must not follow redirects: the cache decides which to, and never takes credentials off the
+/// backend's origin. Nor may an HTTP cache answer for the server, or turn its 304 into a 200.
 public protocol Transport: Sendable {
     /// Returns the server's response, whatever its status, or throws if no whole response came. It is called
     /// off the main thread, several times at once, and should stop when its task is cancelled.

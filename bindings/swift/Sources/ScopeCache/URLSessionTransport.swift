@@ -11,7 +11,13 @@ import FoundationNetworking
 /// where the user was, so an ephemeral session is best.
 public struct URLSessionTransport: Transport {
     /// Ephemeral, so that no trace of the user's whereabouts is stored outside the cache's file.
-    private static let sharedSession = URLSession(configuration: .ephemeral)
+    private static let sharedSession = {
+        let configuration = URLSessionConfiguration.ephemeral
+        configuration.timeoutIntervalForRequest = patienceSeconds
+        return URLSession(configuration: configuration)
+    }()
+    /// The cache has its own time-out, which URLSession's minute would cut short.
+    private static let patienceSeconds: TimeInterval = 86_400
     private static let limitCheckPause = Duration.milliseconds(100)
 
     private let session: URLSession?
@@ -25,6 +31,7 @@ public struct URLSessionTransport: Transport {
     /// of its bytes, it fails only once the reply has ended.
     public func send(_ request: HttpRequest) async throws -> HttpResponse {
         var outgoing = URLRequest(url: request.url, cachePolicy: .reloadIgnoringLocalCacheData)
+        if session == nil { outgoing.timeoutInterval = Self.patienceSeconds }
         outgoing.httpMethod = request.method
         outgoing.httpBody = request.body.isEmpty ? nil : request.body
         for (name, value) in request.headers {

@@ -36,6 +36,30 @@ final class FileTests: CacheTestCase {
         XCTAssertTrue(FileManager.default.fileExists(atPath: try sandbox.file("caches/cache.db").path))
     }
 
+    func testAnAlteredPayloadIsANoticeAndIsNeverServed() async throws {
+        let (truth, file) = (Data("the truth".utf8), try sandbox.file("cache.db"))
+        let first = try await open(nil)
+        try await first.put("key", payload: truth, scope: .everywhere)
+        await first.close()
+        var bytes = try Data(contentsOf: file)
+        bytes.replaceSubrange(try XCTUnwrap(bytes.range(of: truth)), with: Data("a falsity".utf8))
+        try bytes.write(to: file)
+
+        let cache = try await open(nil)
+        expect(try await cache.value("key"), .unknown, from: .cache)
+        let kinds = await noticeKinds(closing: cache)
+        XCTAssertEqual(kinds, [.blockDamaged])
+    }
+
+    func testFlushingSavesTheStatistics() async throws {
+        let cache = try await open(nil)
+        try await cache.put("key", payload: Data(), scope: .everywhere)
+        _ = try await cache.value("key")
+        try await cache.flush()
+        let hits = try await hitsAfterACrash(named: "after.db")
+        XCTAssertEqual(hits, 1)
+    }
+
     func testLettingGoOfACacheFreesItsFileAtOnce() async throws {
         let file = try sandbox.file("cache.db")
         try await LocationCache.open(file: file).put("key", payload: Data(), scope: .everywhere)

@@ -28,7 +28,7 @@ actor Driver {
     }
 
     private init(_ file: CacheFile?, _ budget: ByteSize, _ options: Options) throws {
-        let listener = Listener(options)
+        let listener = Listener(options, file)
         self.engine = try translatingErrors {
             try FfiCache(
                 path: file?.path, options: options.ffi(budget: budget), listener: listener,
@@ -50,6 +50,11 @@ actor Driver {
     func change(_ body: Call<Void>) throws {
         try call(body)
         doChores()
+    }
+
+    func clear() throws {
+        try change { try $0.clear(now: $1) }
+        file?.excludeFromBackups()
     }
 
     /// A call for which no caller waits.
@@ -184,7 +189,7 @@ actor Driver {
             } catch {
                 listener.failed(error)
             }
-            // The engine may have made the file anew since it was opened.
+            // SQLite may have made its log anew since the file was marked.
             file?.excludeFromBackups()
             Task { await doChores() }
         }

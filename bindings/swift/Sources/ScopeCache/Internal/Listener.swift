@@ -5,16 +5,19 @@ internal import ScopeCacheFFI
 
 /// `lock` guards all that changes.
 final class Listener: FfiListener, @unchecked Sendable {
-    private static let keptNotices = 16
+    /// Enough to name every pack that a cache can hold.
+    private static let keptNotices = 128
 
     private let logger: (any CacheLogger)?
+    private let file: CacheFile?
     private let lock = NSLock()
     /// The most important notices come while the cache opens, before anyone can listen.
     private var latest: [Notice] = []
     private var streams: [AsyncStream<Notice>.Continuation] = []
     private var isFinished = false
 
-    init(_ options: Options) {
+    init(_ options: Options, _ file: CacheFile?) {
+        self.file = file
         logger = options.logLevel == nil ? nil : options.logger
     }
 
@@ -23,6 +26,7 @@ final class Listener: FfiListener, @unchecked Sendable {
     }
 
     func notice(kind: FfiNoticeKind, message: String, pack: String?) {
+        if kind == .fileReset { file?.excludeFromBackups() }
         let notice = Notice(kind: Notice.Kind(ffi: kind), message: message, pack: pack)
         lock.withLock {
             latest = latest.suffix(Self.keptNotices - 1) + [notice]
