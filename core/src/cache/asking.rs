@@ -29,7 +29,7 @@ pub(super) struct Item {
     pub joins: u8,
     /// Whether the next ask must rest on nothing held.
     pub whole: bool,
-    /// The cache's count of retractions when it was last judged.
+    /// The count of its name's retractions when it was last judged.
     pub judged_at: u64,
 }
 
@@ -172,7 +172,7 @@ impl LocationCache {
     fn advance(&mut self, ticket: Ticket, mut batch: Batch, queries: &[Query]) -> Step {
         let (now, mut misses) = (self.knowledge.now(), Vec::new());
         for (index, item) in batch.items.iter_mut().enumerate() {
-            let retracted = item.judged_at != self.knowledge.retractions;
+            let retracted = item.judged_at != self.knowledge.retractions.of(&item.question.layer.name);
             let mode = match &item.progress {
                 Progress::Open => batch.mode,
                 Progress::Answered(verdict, Source::Cache) if retracted || !verdict.expiry.holds_at(now) => {
@@ -211,7 +211,7 @@ impl LocationCache {
     /// a report.
     fn decide(&mut self, item: &mut Item, mode: ReadMode) -> Option<bool> {
         let (verdict, unheard) = self.judge(&item.question);
-        item.judged_at = self.knowledge.retractions;
+        item.judged_at = self.knowledge.retractions.of(&item.question.layer.name);
         let refresh = mode == ReadMode::Refresh;
         if mode == ReadMode::CacheOnly || verdict.status == Status::Complete && !refresh {
             item.progress = Progress::Answered(

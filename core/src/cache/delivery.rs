@@ -124,7 +124,9 @@ impl LocationCache {
         self.links[flight.backend].heard_at = has_report.then(|| self.knowledge.now());
         let judge = |(question, ask): (&Question, _)| {
             let found = self.knowledge.find(&question.layer, question.topic);
-            let (verdict, _) = self.judge_by_reports(question, found);
+            // A pack lasts beyond the next report. The strict option applies when it is queried.
+            let is_for_a_pack = question.layer.pack.is_some();
+            let verdict = if is_for_a_pack { found } else { self.judge_by_reports(question, found).0 };
             (if is_whole(ask) { as_of(flight.sent, verdict) } else { verdict }, is_whole(ask))
         };
         Arrival { lesson, verdicts: flight.questions.iter().zip(&exchange.request.asks).map(judge).collect() }
@@ -164,7 +166,7 @@ impl LocationCache {
             if verdict.status == Status::Complete && counts {
                 protected.push(verdict.basis.clone());
                 item.progress = Progress::Answered(verdict, Source::Network);
-                item.judged_at = this.knowledge.retractions;
+                item.judged_at = this.knowledge.retractions.of(&item.question.layer.name);
             } else {
                 item.whole |= own && arrival.lesson == Lesson::Stored;
             }

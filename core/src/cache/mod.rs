@@ -3,6 +3,7 @@
 mod asking;
 mod chores;
 mod delivery;
+mod downloads;
 mod flights;
 #[cfg(feature = "unstable-lab")]
 pub mod lab;
@@ -14,7 +15,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use asking::Batch;
-use packs::Download;
+use downloads::Download;
 
 use crate::api::{Contents, Fix, Options, Pack, PrefetchLevel, Statistics, Ticket, check_name};
 use crate::eviction::Viewer;

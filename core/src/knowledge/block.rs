@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::packs::Plan;
+use super::Plan;
 use super::validators::Validator;
 use crate::codec;
 use crate::places::PlaceBlock;

@@ -7,6 +7,7 @@ mod block;
 mod candidates;
 mod contents;
 mod hooks;
+mod kept_pack;
 mod location_reports;
 mod lookup;
 mod packs;
@@ -30,7 +31,7 @@ use block::Block;
 pub use block::Costs;
 pub(crate) use block::{Kind, Layer};
 pub use hooks::Hooks;
-pub(crate) use packs::{KeptPack, Plan};
+pub(crate) use kept_pack::{KeptPack, Plan};
 pub use persistence::Notice;
 use retention::{Purge, Terms};
 use room::Sweep;
@@ -45,7 +46,7 @@ use crate::eviction::{Rates, Viewer};
 use crate::geometry::{Footprint, Rect};
 use crate::protocol::{Change, Subject};
 use crate::store::{Key, Node, Resident, Store};
-use crate::validity::{Clock, Expiry, Feed, Marks, Now, Tick};
+use crate::validity::{Clock, Expiry, Feed, Marks, Now, Retractions, Tick};
 
 pub(crate) struct Knowledge {
     pub options: Options,
@@ -56,8 +57,7 @@ pub(crate) struct Knowledge {
     pub notices: Vec<Notice>,
     /// Counts changes of any kind.
     pub revision: u64,
-    /// Counts the changes that can make an earlier answer untrue.
-    pub retractions: u64,
+    pub retractions: Retractions,
     store: Store<Block>,
     rates: Rates,
     /// For each key, a bit for each level of shelves that may hold a value.
@@ -186,16 +186,17 @@ impl Knowledge {
         self.store.insert(layer.key(cell), block);
     }
 
-    fn retract(&mut self) {
-        self.retractions += 1;
+    fn retract(&mut self, name: Option<&str>) {
+        self.retractions.record(name);
         self.revision += 1;
     }
 
     /// Makes stale what is known of `name`, or of everything, in `area`, or everywhere.
     pub fn invalidate(&mut self, name: Option<&str>, area: Option<Rect>) {
-        self.state.marks.invalidate(name, area);
-        self.state.packs.iter_mut().for_each(|pack| pack.invalidate(name, area));
-        self.retract();
+        for mark in self.state.marks.invalidate(name, area) {
+            self.invalidate_packs(mark);
+        }
+        self.retract(name);
     }
 
     pub fn lose_reports(&mut self, backend: &str) {
@@ -205,13 +206,13 @@ impl Knowledge {
             .iter_mut()
             .filter(|pack| pack.draws_on(backend))
             .for_each(|pack| pack.expiry.doubt());
-        self.retract();
+        self.retract(None);
     }
 
     pub fn drop_backend(&mut self, backend: &str) {
         self.state.marks.drop_backend(backend);
         self.lose_packs(|pack| pack.draws_on(backend));
-        self.retract();
+        self.retract(None);
     }
 
     /// Makes stale what a report says has changed.
@@ -227,7 +228,7 @@ impl Knowledge {
                 _ => self.expire_values(&layer, change.area),
             };
             if hit {
-                self.retract();
+                self.retract(Some(name));
                 if let Some(pack) = layer.pack.and_then(|number| self.pack(number)) {
                     pack.expiry = Expiry::INVALIDATED;
                 }

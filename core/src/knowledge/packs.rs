@@ -1,115 +1,16 @@
 //! Offline packs. Each has layers of its own beside the cache's, which eviction never sees.
-//!
-//! A pack is downloaded in steps, one for each of its layers in each rectangle of its plan. A refresh goes
-//! through them again and replaces each in turn, so the pack stays usable and needs no second copy.
 
 use std::sync::Arc;
-use std::time::Duration;
-
-use serde::{Deserialize, Serialize};
 
 use super::block::Body;
-use super::{Kind, Knowledge, Layer, Notice, Topic, Verdict};
+use super::{KeptPack, Kind, Knowledge, Layer, Notice, Plan, Topic, Verdict};
 use crate::api::{Content, Found, Pack, Status};
-use crate::geometry::{Bounds, Position, Rect, packing};
+use crate::geometry::{Bounds, Rect};
 use crate::places::Search;
 use crate::store::Key;
-use crate::validity::{Expiry, Tick};
+use crate::validity::{Expiry, Invalidation};
 
 const DELETIONS_PER_STEP: usize = 256;
-
-/// What a pack covers. It is a block of the pack.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Plan {
-    /// They do not overlap.
-    #[serde(with = "packing::rects")]
-    pub rects: Vec<Rect>,
-    /// Positions that must have a value even if they lie on a border.
-    pub waypoints: Vec<Position>,
-}
-
-/// The little of a pack that is saved with every commit.
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub(crate) struct KeptPack {
-    pub name: String,
-    pub number: u32,
-    pub layers: Vec<Layer>,
-    bounds: Bounds,
-    rect_count: u32,
-    /// The steps done in this download or refresh.
-    pub done: u32,
-    /// Whether every step was done at some time, and nothing has been lost since.
-    is_whole: bool,
-    /// The earliest among what this download brought.
-    pub(super) expiry: Expiry,
-    /// Values from this serial number on belong to this download.
-    pub first_serial: u64,
-    /// When its backends' retention ends for the oldest of its data, and for the oldest of this download's.
-    pub(super) delete_at: Expiry,
-    renewed_delete_at: Expiry,
-}
-
-impl KeptPack {
-    fn steps(&self) -> u32 {
-        self.rect_count * self.layers.len() as u32
-    }
-
-    /// The layer of the next step, and the number of its rectangle.
-    pub fn next_step(&self) -> Option<(&Layer, usize)> {
-        let layer = self.layers.get(self.done.checked_div(self.rect_count)? as usize)?;
-        Some((layer, (self.done % self.rect_count) as usize))
-    }
-
-    pub(super) fn draws_on(&self, backend: &str) -> bool {
-        self.layers.iter().any(|layer| *layer.backend == *backend)
-    }
-
-    pub(super) fn invalidate(&mut self, name: Option<&str>, area: Option<Rect>) {
-        let is_named = self.layers.iter().any(|layer| name.is_none_or(|name| *layer.name == *name));
-        if is_named && self.bounds.rects().iter().any(|own| area.is_none_or(|area| own.intersects(area))) {
-            self.expiry = Expiry::INVALIDATED;
-        }
-    }
-
-    pub(super) fn lose_time(&mut self) {
-        [&mut self.expiry, &mut self.delete_at].into_iter().for_each(Expiry::doubt);
-    }
-
-    pub(super) fn start_over(&mut self) {
-        (self.done, self.is_whole) = (0, false);
-    }
-
-    fn describe(&self, bytes: u64, now: Tick) -> Pack {
-        let names = |kind| {
-            self.layers
-                .iter()
-                .filter(|layer| layer.kind == kind)
-                .map(|layer| layer.name.to_string())
-                .collect()
-        };
-        let status = match (self.is_whole, self.done) {
-            (true, done) if done == self.steps() && self.expiry.holds_at(now) => Status::Complete,
-            (true, _) => Status::Stale,
-            (false, 0) => Status::Unknown,
-            (false, _) => Status::Partial,
-        };
-        Pack {
-            name: self.name.clone(),
-            collections: names(Kind::Places),
-            keys: names(Kind::Values),
-            bounds: self.bounds,
-            status,
-            progress: f64::from(self.done) / f64::from(self.steps().max(1)),
-            size_bytes: bytes,
-            expires_in: if status == Status::Complete {
-                self.expiry.min(self.delete_at).remaining(now)
-            } else {
-                Some(Duration::ZERO)
-            },
-            problem: None,
-        }
-    }
-}
 
 fn plan_of(number: u32) -> Layer {
     Layer::new(Kind::Plan, Arc::default(), Arc::default()).in_pack(Some(number))
@@ -170,19 +71,7 @@ impl Knowledge {
                 && self.state.packs.iter().all(|pack| pack.number != *number)
         };
         let number = (0..).find(is_free).unwrap_or_default();
-        self.state.packs.push(KeptPack {
-            name: name.into(),
-            number,
-            layers: layers.iter().map(|layer| layer.in_pack(Some(number))).collect(),
-            bounds,
-            rect_count: plan.rects.len() as u32,
-            done: 0,
-            is_whole: false,
-            expiry: Expiry::NEVER,
-            first_serial: 0,
-            delete_at: Expiry::NEVER,
-            renewed_delete_at: Expiry::NEVER,
-        });
+        self.state.packs.push(KeptPack::new(name, number, layers, bounds, &plan));
         self.store.remove(plan_of(number).key(0));
         self.insert(&plan_of(number), 0, Body::Plan(plan));
         number
@@ -204,12 +93,13 @@ impl Knowledge {
 
     /// Call it before the first step of a download or a refresh. Returns the first serial number.
     pub fn begin_download(&mut self, number: u32) -> u64 {
-        let first_serial = self.next_serial();
+        let (first_serial, generation) = (self.next_serial(), self.state.marks.generation());
         let layers =
             self.state.packs.iter().filter(|pack| pack.number == number).flat_map(|pack| &pack.layers);
         let delete_at = layers.map(|layer| self.deadline_of(&layer.backend)).fold(Expiry::NEVER, Ord::min);
         if let Some(pack) = self.pack(number) {
-            (pack.expiry, pack.first_serial) = (Expiry::NEVER, first_serial);
+            (pack.has_begun, pack.expiry) = (true, Expiry::NEVER);
+            (pack.first_serial, pack.generation) = (first_serial, generation);
             (pack.delete_at, pack.renewed_delete_at) = (pack.delete_at.min(delete_at), delete_at);
         }
         first_serial
@@ -222,10 +112,29 @@ impl Knowledge {
         (pack.done, pack.expiry) = (pack.done + steps, pack.expiry.min(expiry));
         if pack.done == pack.steps() {
             (pack.is_whole, pack.delete_at) = (true, pack.renewed_delete_at);
+            pack.cut_short = 0;
         }
         let (ends_a_layer, first_serial) = (steps > 0 && pack.done % pack.rect_count == 0, pack.first_serial);
         if let Some(layer) = layer.filter(|layer| ends_a_layer && layer.kind == Kind::Values) {
             self.remove_values(&layer, Rect::WORLD, |value| value.serial < first_serial);
+        }
+    }
+
+    /// Lists as stale the packs that `mark` will touch.
+    pub(super) fn invalidate_packs(&mut self, mark: Invalidation) {
+        for index in 0..self.state.packs.len() {
+            let pack = &self.state.packs[index];
+            let is_inside =
+                mark.area.is_none_or(|area| pack.bounds.rects().iter().any(|own| own.intersects(area)));
+            let named = pack.layers.iter().filter(|layer| mark.awaits(pack.generation, &layer.name));
+            // A scope reaches beyond the pack's area, and goes stale as a whole.
+            let is_touched = named.cloned().collect::<Vec<_>>().iter().any(|layer| {
+                is_inside
+                    || layer.kind == Kind::Values && !self.values_near(layer, mark.area, true).is_empty()
+            });
+            if is_touched {
+                self.state.packs[index].expiry = Expiry::INVALIDATED;
+            }
         }
     }
 
@@ -259,14 +168,11 @@ impl Knowledge {
 
     /// Tells the app of the `chosen` packs that had anything, and has them downloaded from the start.
     pub(super) fn lose_packs(&mut self, chosen: impl Fn(&KeptPack) -> bool) {
-        let lost =
-            self.state.packs.iter_mut().filter(|pack| chosen(pack) && (pack.is_whole || pack.done > 0));
-        let notices: Vec<_> = lost
-            .map(|pack| {
-                pack.start_over();
-                Notice::PackLost(pack.name.clone())
-            })
-            .collect();
+        let mut notices = Vec::new();
+        for pack in self.state.packs.iter_mut().filter(|pack| chosen(pack)) {
+            notices.extend((pack.is_whole || pack.done > 0).then(|| Notice::PackLost(pack.name.clone())));
+            pack.start_over();
+        }
         notices.into_iter().for_each(|notice| self.notify(notice));
     }
 
@@ -279,12 +185,14 @@ impl Knowledge {
     /// Empties the packs that are past their retention, and deletes some blocks of a released one.
     pub(super) fn delete_packs(&mut self) {
         let now = self.now();
-        self.lose_packs(|pack| !pack.delete_at.holds_at(now));
         while let Some(pack) = self.state.packs.iter().find(|pack| !pack.delete_at.holds_at(now)).cloned() {
+            self.lose_packs(|other| other.number == pack.number);
             let plan = self.plan(pack.number);
             self.release_pack(pack.number);
             if let Some(plan) = plan {
-                self.add_pack(&pack.name, &pack.layers, pack.bounds, plan);
+                let number = self.add_pack(&pack.name, &pack.layers, pack.bounds, plan);
+                let cut_short = pack.cut_short.saturating_add(pack.is_downloading(now).into());
+                self.pack(number).into_iter().for_each(|new| new.cut_short = cut_short);
             }
         }
         let Some(number) = self.released_pack() else { return };

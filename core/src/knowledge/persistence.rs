@@ -55,7 +55,7 @@ impl Knowledge {
             viewer: None,
             notices: Vec::new(),
             revision: 0,
-            retractions: 0,
+            retractions: Default::default(),
             rates: Rates::default(),
             shelf_levels: FxHashMap::default(),
             last_scopes: Default::default(),
@@ -323,7 +323,7 @@ impl Knowledge {
         self.rates = Rates::default();
         self.saved_feeds.clear();
         self.adopt_terms();
-        self.retract();
+        self.retract(None);
         self.disown_abandoned_file();
         self.warn_of_spared_file();
         match self.store.take_file().map(|file| file.path().to_owned()) {

@@ -6,7 +6,7 @@ use super::block::Body;
 use super::{Basis, Knowledge, Layer, Verdict};
 use crate::api::{Content, Found, Status};
 use crate::geometry::{Origin, Quad, Rect};
-use crate::places::{Missing, Place, PlaceBlock, Probe, Search, Statement, Visitor};
+use crate::places::{Crowding, Missing, Place, PlaceBlock, Probe, Search, Statement, Visitor};
 use crate::protocol::Held;
 use crate::store::Node;
 use crate::validity::{Effect, Expiry, Tick};
@@ -132,7 +132,8 @@ impl Knowledge {
                     statement.regions.is_empty() && rect.without_all(&statement.pieces).is_empty();
                 let delete_at = self.retention_end(layer);
                 block.delete_at = if renews_all { delete_at } else { delete_at.min(block.delete_at) };
-                block.replace(statement, self.now());
+                let crowding = if layer.pack.is_some() { Crowding::Split } else { Crowding::Merge };
+                block.replace(statement, self.now(), crowding);
                 return self.plant(layer, quad, block);
             }
             self.split(layer, quad, &block);

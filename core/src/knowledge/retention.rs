@@ -39,7 +39,7 @@ fn retention_ms(backend: &Backend) -> Option<u64> {
 impl Knowledge {
     /// Drops or outdates what was fetched under other settings than today's. Returns whether there was any.
     pub(super) fn adopt_terms(&mut self) -> bool {
-        let retractions = self.retractions;
+        let retractions = self.retractions.count();
         for backend in self.options.backends.clone() {
             let old = self.state.terms.remove(&backend.name);
             let (api, aliases) = match &old {
@@ -67,7 +67,7 @@ impl Knowledge {
             }
             self.state.terms.insert(backend.name, new);
         }
-        self.retractions != retractions
+        self.retractions.count() != retractions
     }
 
     /// When what `backend` sends now must be gone.

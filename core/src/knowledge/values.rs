@@ -51,10 +51,18 @@ impl Knowledge {
     /// Stores a value that came along with another, in place of the older pieces of the same zone.
     pub fn learn_neighbour(&mut self, layer: &Layer, new: NewValue) {
         let Some(rect) = new.scope.rect() else { return };
+        let is_alike = |old: &HeldValue| old.provenance == Provenance::Server && old.payload == new.payload;
+        // A download does not ask again where it has had a value, so those stay, and are not stored twice.
+        let first_counted = layer.pack.and_then(|number| self.pack(number)).map(|pack| pack.first_serial);
+        let is_counted = |old: &HeldValue| first_counted.is_some_and(|first| old.serial >= first);
+        let is_repeated = |(_, old): &(i64, HeldValue)| {
+            is_alike(old) && is_counted(old) && old.rect.is_some_and(|old| old.covers(rect))
+        };
+        if first_counted.is_some() && self.values_near(layer, Some(rect), false).iter().any(is_repeated) {
+            return;
+        }
         self.remove_values(layer, rect, |old| {
-            old.provenance == Provenance::Server
-                && old.payload == new.payload
-                && old.rect.is_some_and(|old| rect.covers(old))
+            is_alike(old) && !is_counted(old) && old.rect.is_some_and(|old| rect.covers(old))
         });
         self.admit(layer, new, Provenance::Server, None);
     }
@@ -97,7 +105,7 @@ impl Knowledge {
                 left.into_iter().for_each(|scope| self.shelve(layer, old.clone(), scope, true));
             }
         }
-        self.retract();
+        self.retract(Some(&layer.name));
         Basis::Value {
             serial: self.admit(layer, new, Provenance::App, None),
             from_app: true,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::leases::Leases;
+use super::leases::{Crowding, Leases};
 use super::regions::{REGION_BYTES, Regions};
 use super::{Place, list};
 use crate::geometry::{Position, Rect};
@@ -102,7 +102,7 @@ impl PlaceBlock {
 
     /// Replaces what was known inside the statement's pieces, which lie within the block. The statement's
     /// regions say nothing, so whatever is known and in date under them stays.
-    pub fn replace(&mut self, statement: Statement, now: Tick) {
+    pub fn replace(&mut self, statement: Statement, now: Tick, crowding: Crowding) {
         let Statement { pieces, areas, places, regions, expiry } = statement;
         let common = |these: &[Rect], those: &[Rect]| -> Vec<Rect> {
             these.iter().flat_map(|this| those.iter().filter_map(|that| this.intersection(*that))).collect()
@@ -120,8 +120,8 @@ impl PlaceBlock {
         unexplored.into_iter().for_each(|region| self.regions.insert(region));
         self.regions.merge_under_full_entries();
         regions.retain(|region| !missing.iter().any(|rect| rect.covers(*region)));
-        self.leases.release(&pieces, &regions, now);
-        areas.into_iter().for_each(|area| self.leases.add(area, expiry, now));
+        self.leases.release(&pieces, &regions, now, crowding);
+        areas.into_iter().for_each(|area| self.leases.add(area, expiry, now, crowding));
     }
 
     pub fn apply(&mut self, effect: Effect, now: Tick) {
@@ -136,7 +136,7 @@ impl PlaceBlock {
             Effect::Dropped => *self = Self::unexplored(self.rect),
             Effect::Invalidated(area) => {
                 if let Some(area) = area.unwrap_or(self.rect).intersection(self.rect) {
-                    self.leases.add(area, Expiry::INVALIDATED, now);
+                    self.leases.add(area, Expiry::INVALIDATED, now, Crowding::Merge);
                 }
             }
         }

@@ -13,6 +13,7 @@ mod search;
 mod shed;
 
 pub(crate) use block::{HeldPlace, PlaceBlock, Statement};
+pub(crate) use leases::Crowding;
 pub(crate) use probe::{Probe, Visitor};
 pub(crate) use regions::REGION_BYTES;
 pub(crate) use remainder::Missing;

@@ -28,7 +28,7 @@ pub(crate) fn learn(
     reply: Reply,
     others: &mut [&mut Exchange],
 ) -> Lesson {
-    let retractions = knowledge.retractions;
+    let retractions = knowledge.retractions.count();
     let known = knowledge.state.feeds.get(&**backend).and_then(|feed| feed.dataset.as_ref());
     let is_new_dataset = known != Some(&reply.dataset);
     let from_a_replaced_dataset = is_new_dataset && known != exchange.request.dataset.as_ref();
@@ -59,7 +59,7 @@ pub(crate) fn learn(
     for change in exchange.crossed.iter().filter(|change| Some(change.sequence) > cursor) {
         knowledge.apply_change(backend, change);
     }
-    if knowledge.retractions == retractions { Lesson::Stored } else { Lesson::Disturbed }
+    if knowledge.retractions.count() == retractions { Lesson::Stored } else { Lesson::Disturbed }
 }
 
 fn follow(

@@ -38,15 +38,22 @@ struct BackendMarks {
     dropped: u64,
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
-struct Invalidation {
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub(crate) struct Invalidation {
     generation: u64,
     /// A hash, so that the list stays small. A collision only invalidates more.
     name: Option<u64>,
-    area: Option<Rect>,
+    pub area: Option<Rect>,
 }
 
-fn hash(name: &str) -> u64 {
+impl Invalidation {
+    /// Whether what is known of `name`, caught up with `generation`, has yet to take it.
+    pub fn awaits(&self, generation: u64, name: &str) -> bool {
+        self.generation > generation && self.name.is_none_or(|marked| marked == hash(name))
+    }
+}
+
+pub(super) fn hash(name: &str) -> u64 {
     xxhash_rust::xxh3::xxh3_64(name.as_bytes())
 }
 
@@ -72,7 +79,8 @@ impl Marks {
         self.backends.entry(backend.to_owned()).or_default().dropped = self.next();
     }
 
-    pub fn invalidate(&mut self, name: Option<&str>, area: Option<Rect>) {
+    /// Returns the new mark, and an old one if that had to widen.
+    pub fn invalidate(&mut self, name: Option<&str>, area: Option<Rect>) -> Vec<Invalidation> {
         let new = Invalidation { generation: self.next(), name: name.map(hash), area };
         self.invalidations.retain(|old| (old.name, old.area) != (new.name, new.area));
         self.invalidations.push(new);
@@ -82,22 +90,23 @@ impl Marks {
             let next = &mut self.invalidations[0];
             next.name = next.name.filter(|_| next.name == oldest.name);
             next.area = next.area.zip(oldest.area).map(|(a, b)| a.union(b));
+            return vec![new, *next];
         }
+        vec![new]
     }
 
     /// What a block of `name` from `backend`, caught up with `generation`, has yet to take.
     pub fn since(&self, generation: u64, backend: &str, name: &str) -> Vec<Effect> {
         let own = self.backends.get(backend).copied().unwrap_or_default();
-        let name = hash(name);
-        let named = self.invalidations.iter().filter(|mark| mark.name.is_none_or(|marked| marked == name));
+        let awaited = self.invalidations.iter().filter(|mark| mark.awaits(generation, name));
         [
             (self.lost_time, Effect::LostTime),
             (own.lost_reports, Effect::LostReports),
             (own.dropped, Effect::Dropped),
         ]
         .into_iter()
-        .chain(named.map(|mark| (mark.generation, Effect::Invalidated(mark.area))))
         .filter_map(|(marked, effect)| (marked > generation).then_some(effect))
+        .chain(awaited.map(|mark| Effect::Invalidated(mark.area)))
         .collect()
     }
 }
@@ -110,7 +119,7 @@ mod tests {
     fn a_long_list_of_invalidations_widens_but_forgets_none() {
         let mut marks = Marks::default();
         let square = |i| Rect::new(i, i, i, i).unwrap();
-        (0..500).for_each(|i| marks.invalidate(Some(&format!("key {i}")), Some(square(i))));
+        (0..500).for_each(|i| drop(marks.invalidate(Some(&format!("key {i}")), Some(square(i)))));
         assert_eq!(marks.invalidations.len(), MOST_INVALIDATIONS);
         for i in 0..500 {
             let effects = marks.since(i as u64, "server", &format!("key {i}"));

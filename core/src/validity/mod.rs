@@ -6,8 +6,10 @@
 mod clock;
 mod marks;
 mod reports;
+mod retractions;
 
 pub use clock::Now;
 pub(crate) use clock::{Clock, Expiry, Tick};
-pub(crate) use marks::{Effect, Marks};
+pub(crate) use marks::{Effect, Invalidation, Marks};
 pub(crate) use reports::{Continuity, Feed};
+pub(crate) use retractions::Retractions;

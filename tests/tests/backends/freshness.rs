@@ -65,6 +65,30 @@ fn no_store_is_answered_but_never_written() {
 }
 
 #[test]
+fn an_answer_that_was_not_stored_outlives_the_invalidation_of_another_collection() {
+    for (name, expected_rounds) in [("c", 1), ("a", 2)] {
+        let mut remote = with_headers(&[("Cache-Control", "no-store")]);
+        let at = remote.rig.world.centre;
+        let queries = ["a", "b"].map(|name| Probe::Places(name, Search::Within { at, meters: 50.0 }).query());
+        let (now, mut asked) = (remote.rig.now(), Vec::new());
+        let mut step = remote.rig.cache.start(&queries, ReadMode::CacheThenNetwork, now).unwrap();
+        while let Step::Fetch { ticket, request } = step {
+            asked.push(http(&request).url.contains("/a/"));
+            asked.dedup();
+            if asked == [true, false] {
+                remote.rig.cache.invalidate(Some(name), None, now).unwrap();
+            }
+            remote.rig.cache.deliver(request.id, (remote.respond)(&remote.data, &request), now);
+            step = remote.rig.cache.resume(ticket, now).unwrap();
+        }
+        assert!(
+            matches!(step, Step::Done(answers) if answers.iter().all(|one| one.status == Status::Complete))
+        );
+        assert_eq!(asked.iter().filter(|is_a| **is_a).count(), expected_rounds, "{name}");
+    }
+}
+
+#[test]
 fn an_etag_renews_without_a_body_until_the_data_changes() {
     for api in [Api::OgcFeatures, Api::AppBox, Api::AppCircle, Api::AppNearest, Api::AppValues] {
         let respond = Box::new(|data: &scopecache_server::Data, request: &scopecache::Request| {

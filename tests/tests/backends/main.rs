@@ -4,6 +4,7 @@ mod app;
 mod freshness;
 mod ogc;
 mod overpass;
+mod pack_downloads;
 mod pack_faults;
 mod packs;
 mod remote;

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use scopecache::{Api, Notice, Outcome, PackStep, Problem, Status};
+use scopecache::{Api, Bounds, Notice, Outcome, PackStep, Problem, Status};
 use scopecache_server::{Service, Settings};
 use scopecache_tests::rig::{ok, serve};
 use scopecache_tests::seeds;
@@ -150,4 +150,32 @@ fn invalidation_reaches_a_pack_and_clear_removes_it() {
     );
     remote.rig.cache.clear(now);
     assert!(remote.rig.cache.packs(now).is_empty() && remote.peek(&remote.within(500.0)) == Status::Unknown);
+}
+
+#[test]
+fn a_pack_is_listed_as_stale_exactly_when_an_invalidation_makes_its_answers_so() {
+    let mut remote = own_server(World::city(1), 300);
+    let (centre, now) = (remote.rig.world.centre, remote.rig.now());
+    let probes = [remote.within(10.0), Probe::Value("nearest:rare", Some(centre), None)];
+    let mut check = |areas: &[(f64, f64)], name, expected| {
+        remote.rig.cache.release("pack", now);
+        remote.keep(&square(centre, 20.0), &["a"], &["nearest:rare"]);
+        for (bearing, meters) in areas {
+            let corner = centre.moved(*bearing, *meters);
+            let area = Bounds::new(corner, corner.moved(45.0, 1.0)).unwrap();
+            remote.rig.cache.invalidate(Some(name), Some(area), now).unwrap();
+        }
+        let is_whole = probes.iter().all(|probe| remote.peek(probe) == Status::Complete);
+        assert_eq!(
+            (remote.rig.cache.packs(now)[0].status, is_whole),
+            (expected, expected == Status::Complete)
+        );
+    };
+    check(&[(0.0, 500.0)], "a", Status::Complete);
+    // Outside the pack, and inside the scope.
+    check(&[(0.0, 500.0)], "nearest:rare", Status::Stale);
+    // So many that the oldest merge, over the pack.
+    let ring: Vec<_> = (0..100).map(|turn| (f64::from(turn) * 137.5, 900.0)).collect();
+    check(&ring, "a", Status::Stale);
+    check(&[(0.0, 500.0)], "a", Status::Complete);
 }

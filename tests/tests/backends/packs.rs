@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use scopecache::{Api, Area, Bounds, Error, Outcome, Polygon, Position, Problem, Search, Status};
-use scopecache_server::{Service, Settings};
+use scopecache::{Api, Area, Bounds, Error, Polygon, Position, Search, Status};
+use scopecache_server::{Changes, Service, Settings};
 use scopecache_tests::rig::{bound, file_bytes, ok, serve};
 use scopecache_tests::seeds;
 use scopecache_tests::stand_in::Ogc;
@@ -98,80 +98,27 @@ fn a_pack_and_the_cache_take_no_room_from_each_other() {
 }
 
 #[test]
-fn a_cancelled_download_goes_on_after_a_restart_where_it_stopped() {
-    let start = || {
-        let mut remote = Remote::city(Api::AppBox, 1000, app(1000));
-        let (area, now) = (square(remote.rig.world.centre, 12_000.0), remote.rig.now());
-        remote.rig.cache.keep("pack", &area, &["a", "b"], &[], now).unwrap();
-        (remote, area)
-    };
-    let (mut whole, _) = start();
-    whole.download(usize::MAX);
-
-    let (mut remote, area) = start();
-    let pack = remote.download(whole.requests.len() / 2);
-    assert!(pack.status == Status::Partial && (0.2..0.8).contains(&pack.progress), "{pack:?}");
-    remote.rig.reopen();
-    let now = remote.rig.now();
-    assert_eq!(remote.rig.cache.packs(now), [pack]);
-    assert_eq!(remote.keep(&area, &["a", "b"], &[]).status, Status::Complete);
-    assert!(remote.requests.len() < whole.requests.len() * 5 / 4);
-    assert_eq!(remote.peek(&remote.within(8000.0)), Status::Complete);
+fn a_refresh_before_expiry_renews_all_of_a_sparse_pack() {
+    let mut remote = Remote::city(Api::AppBox, 20, app(100));
+    let hour = remote.keep(&square(remote.rig.world.centre, 30_000.0), &["a"], &[]).expires_in;
+    assert!(remote.requests.len() > 50 && hour == Some(Duration::from_secs(3600)));
+    remote.rig.ms = 3_000_000;
+    remote.rig.cache.refresh("pack", remote.rig.now()).unwrap();
+    assert_eq!(remote.download(usize::MAX).expires_in, hour);
+    remote.rig.ms = 6_000_000;
+    assert_eq!(remote.peek(&remote.within(20_000.0)), Status::Complete);
 }
 
 #[test]
-fn a_download_ends_although_each_try_gets_fewer_requests_than_a_rectangle_takes() {
-    let start = || {
-        let mut remote = Remote::city(Api::AppBox, 2000, app(20));
-        let (area, now) = (square(remote.rig.world.centre, 2000.0), remote.rig.now());
-        remote.rig.cache.keep("pack", &area, &["a"], &[], now).unwrap();
-        remote
-    };
-    let mut whole = start();
-    whole.download(usize::MAX);
-    assert!(whole.requests.len() > 30);
-
-    let (mut cancelled, mut limited, mut calls) = (start(), start(), 0);
-    limited.respond = Box::new(move |data, request| {
-        calls += 1;
-        let refusal = Outcome::Response { status: 429, headers: Vec::new(), body: Vec::new() };
-        if calls % 3 == 0 { refusal } else { app(20)(data, request) }
-    });
-    for (remote, requests) in [(&mut cancelled, 2), (&mut limited, usize::MAX)] {
-        let is_done = (0..whole.requests.len()).any(|_| {
-            remote.rig.ms += 30_000;
-            remote.rig.cache.set_online(true);
-            let pack = remote.download(requests);
-            assert!(!matches!(pack.problem, Some(Problem::Reply(_))), "{pack:?}");
-            pack.status == Status::Complete
-        });
-        assert!(is_done);
-        assert_eq!(remote.peek(&remote.within(1400.0)), Status::Complete);
-    }
-}
-
-#[test]
-fn what_an_interrupted_download_had_found_does_not_outlive_an_invalidation() {
-    let mut remote = Remote::city(Api::AppBox, 2000, app(20));
-    let (area, now) = (square(remote.rig.world.centre, 1000.0), remote.rig.now());
-    remote.rig.cache.keep("pack", &area, &["a"], &[], now).unwrap();
-    assert_eq!(remote.download(6).progress, 0.0);
-    remote.data.places.clear();
-    remote.rig.cache.invalidate(None, None, now).unwrap();
-    assert_eq!(remote.download(usize::MAX).status, Status::Complete);
-    assert_eq!(remote.peek(&remote.within(700.0)), Status::Complete);
-}
-
-#[test]
-fn a_download_stops_at_the_packs_budget_and_goes_on_with_more() {
-    let mut remote = own_server(World::city(1), 3000).with(|options| options.pack_budget_bytes = 20_000);
-    let pack = remote.keep(&square(remote.rig.world.centre, 12_000.0), &["a"], &["zone"]);
-    assert!(matches!(pack.problem, Some(Problem::Storage(_))) && pack.status != Status::Complete, "{pack:?}");
-    assert!(remote.rig.cache.statistics().pack_bytes <= 20_000);
-    assert_ne!(remote.peek(&remote.within(3000.0)), Status::Complete);
-    let mut remote = remote.with(|options| options.pack_budget_bytes = 1 << 20);
-    assert_eq!(remote.download(usize::MAX).status, Status::Complete);
-    assert_eq!(remote.peek(&remote.within(8000.0)), Status::Complete);
+fn a_strict_cache_lists_a_pack_with_the_interval_that_it_was_granted() {
+    let mut remote = own_server(World::city(1), 500).with(|options| options.strict = true);
+    let day = Some(Duration::from_secs(86_400));
+    let settings = Settings { valid_for: day, changes: Some(Changes::default()), ..Settings::default() };
+    let service = Service::new(remote.data.clone(), settings).unwrap();
+    remote.respond = Box::new(move |_, request| ok(serve(&service, request, 0)));
+    assert_eq!(remote.keep(&square(remote.rig.world.centre, 2000.0), &["a"], &["zone"]).expires_in, day);
+    remote.rig.ms = 3_600_000;
+    assert_eq!(remote.peek(&remote.within(500.0)), Status::Stale, "no report has been heard");
 }
 
 #[test]
