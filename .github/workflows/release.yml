@@ -11,6 +11,13 @@ permissions:
   contents: read
 
 jobs:
+  rust:
+    runs-on: ubuntu-24.04
+    steps:
+      - uses: actions/checkout@v4
+        with: { fetch-depth: 0 }
+      - run: scripts/test packages
+
   android:
     # The image has rustup, Maven, the Android SDK and an NDK, which ANDROID_NDK_HOME names.
     runs-on: ubuntu-24.04

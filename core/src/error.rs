@@ -19,6 +19,7 @@ pub enum Error {
     Polygon(#[from] PolygonFault),
     /// Some other argument is out of range.
     #[error("{name} {reason}")]
+    #[non_exhaustive]
     Argument {
         /// The argument.
         name: &'static str,

@@ -172,7 +172,7 @@ impl FfiOutcome {
             }
             Self::Places { places, cut_off, headers } => {
                 let check = |FfiPlace { id, position, payload }| {
-                    position.check().map(|position| Place { id, position, payload })
+                    position.check().map(|position| Place::new(id, position, payload))
                 };
                 let places = places.into_iter().map(check).collect::<Result<_>>()?;
                 Outcome::Places { places, cut_off, headers: pairs(headers) }

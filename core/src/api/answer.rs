@@ -78,6 +78,7 @@ pub enum Problem {
     Network(String),
     /// The server answered with an error.
     #[error("the server answered with status {status}: {message}")]
+    #[non_exhaustive]
     Server {
         /// The HTTP status.
         status: u16,
@@ -95,6 +96,7 @@ pub enum Problem {
     Storage(String),
     /// Recent requests failed, so none was sent.
     #[error("waiting {retry_in:?} before the next request, because {cause}")]
+    #[non_exhaustive]
     BackingOff {
         /// When the next request may go.
         retry_in: Duration,

@@ -7,6 +7,7 @@ use crate::{Error, Result, limits};
 
 /// A point of a collection.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(not(feature = "unstable-server"), non_exhaustive)]
 pub struct Place {
     /// Unique within its collection. Equal distances are ordered by the bytes of the id.
     pub id: String,
@@ -14,6 +15,13 @@ pub struct Place {
     pub position: Position,
     /// Whatever the server attached. The cache does not look inside.
     pub payload: Vec<u8>,
+}
+
+impl Place {
+    /// A place that the app's own API found.
+    pub fn new(id: impl Into<String>, position: Position, payload: impl Into<Vec<u8>>) -> Self {
+        Self { id: id.into(), position, payload: payload.into() }
+    }
 }
 
 /// Which places of a collection are wanted.

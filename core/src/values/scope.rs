@@ -25,7 +25,8 @@ pub enum Scope {
     Cells(CellSet),
     /// In some cells of one group (GBVC).
     Group(CellGroup),
-    /// In every cell whose location report gives this number for this distribution (ISI).
+    /// In every cell whose location report gives this number for this distribution (ISI). Only a server grants it.
+    #[cfg_attr(not(feature = "unstable-server"), non_exhaustive)]
     Implicit {
         /// Which way of dividing the cells into scopes the key follows.
         distribution: u32,

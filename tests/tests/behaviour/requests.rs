@@ -154,10 +154,8 @@ fn retry_after_outlasts_a_reconnection() {
         Outcome::Response { status: 429, headers, body: b"slow\ndown".to_vec() },
         now,
     );
-    assert_eq!(
-        finish(&mut rig, ticket).problem,
-        Some(Problem::Server { status: 429, message: "slow down".into() })
-    );
+    let problem = finish(&mut rig, ticket).problem;
+    assert!(matches!(problem, Some(Problem::Server { status: 429, message, .. }) if message == "slow down"));
     rig.cache.set_online(true);
     rig.ms = 299_000;
     let problem = rig.ask(&probe, ReadMode::CacheThenNetwork).problem;

@@ -27,7 +27,7 @@ public struct Statistics: Hashable, Sendable {
     /// The budget.
     public let budget: ByteSize
     /// What the packs take, on top of the budget.
-    public let packBytes: ByteSize
+    public let packSize: ByteSize
     /// An estimate of the memory that the loaded part of the file takes.
     public let memory: ByteSize
     /// The size of the database with its side files; nil if the cache runs without a file.

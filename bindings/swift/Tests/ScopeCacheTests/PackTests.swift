@@ -140,7 +140,7 @@ final class PackTests: CacheTestCase {
         XCTAssertEqual(offline.map(\.problem?.kind), [.offline])
         XCTAssertEqual(full?.problem?.kind, .storage)
         XCTAssertLessThan(try XCTUnwrap(full).progress, 1)
-        XCTAssertLessThanOrEqual(statistics.packBytes, .kibibytes(20))
+        XCTAssertLessThanOrEqual(statistics.packSize, .kibibytes(20))
     }
 
     func testPacksAreListedAndReleased() async throws {
@@ -156,10 +156,10 @@ final class PackTests: CacheTestCase {
         XCTAssertEqual(packs.map(\.keys), [[], ["zone"]])
         XCTAssertEqual(packs[0].bounds.southWest.longitude, box.southWest.longitude, accuracy: 0.001)
         XCTAssertGreaterThan(packs[0].size.bytes, 0)
-        XCTAssertEqual(statistics.packBytes.bytes, packs[0].size.bytes + packs[1].size.bytes)
+        XCTAssertEqual(statistics.packSize.bytes, packs[0].size.bytes + packs[1].size.bytes)
 
         try await cache.release("town")
-        try await eventually { try await cache.statistics().packBytes == packs[0].size }
+        try await eventually { try await cache.statistics().packSize == packs[0].size }
         let left = try await cache.packs()
         let answer = try await cache.within("cafe", meters: 100, mode: .cacheOnly)
         XCTAssertEqual(left, [packs[0]])

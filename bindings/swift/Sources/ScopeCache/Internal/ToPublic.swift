@@ -88,7 +88,7 @@ extension Statistics {
             failedRequests: Int(ffi.failedRequests), sent: ByteSize(bytes: ffi.bytesUp),
             received: ByteSize(bytes: ffi.bytesDown), evictions: Int(ffi.evictions), values: Int(ffi.values),
             places: Int(ffi.places), regions: Int(ffi.regions), used: ByteSize(bytes: ffi.usedBytes),
-            budget: ByteSize(bytes: ffi.budgetBytes), packBytes: ByteSize(bytes: ffi.packBytes),
+            budget: ByteSize(bytes: ffi.budgetBytes), packSize: ByteSize(bytes: ffi.packBytes),
             memory: ByteSize(bytes: ffi.memoryBytes),
             file: ffi.fileBytes.map(ByteSize.init))
     }

@@ -17,7 +17,7 @@ package dev.scopecache
  * @property regions unexplored regions held.
  * @property used how much of the budget is used.
  * @property budget the budget.
- * @property packBytes what the packs take, on top of the budget. The counts of what is held leave them out.
+ * @property packSize what the packs take, on top of the budget. The counts of what is held leave them out.
  * @property memory an estimate of the memory that the loaded part of the file takes.
  * @property file the size of the database with its side files; null if the cache runs without a file.
  */
@@ -34,12 +34,12 @@ public class Statistics internal constructor(
     public val regions: Long,
     public val used: ByteSize,
     public val budget: ByteSize,
-    public val packBytes: ByteSize,
+    public val packSize: ByteSize,
     public val memory: ByteSize,
     public val file: ByteSize?,
 ) {
     override fun toString(): String =
         "Statistics(queries=$queries, hits=$hits, requests=$requests, failedRequests=$failedRequests, sent=$sent, " +
             "received=$received, evictions=$evictions, values=$values, places=$places, regions=$regions, " +
-            "used=$used, budget=$budget, packBytes=$packBytes, memory=$memory, file=$file)"
+            "used=$used, budget=$budget, packSize=$packSize, memory=$memory, file=$file)"
 }

@@ -38,7 +38,7 @@ class PackTest : CacheTest() {
         assertEquals(listOf(Status.UNKNOWN, Status.PARTIAL, Status.COMPLETE), steps.map { it.status }.distinct())
         steps.last().assertDownloaded()
         assertTrue(steps.last().size > 4.KiB)
-        assertEquals(steps.last().size, cache.statistics().packBytes)
+        assertEquals(steps.last().size, cache.statistics().packSize)
         cache.close()
         travel(open(url = null, budget = 4.KiB), 40.seconds)
     }
@@ -87,7 +87,7 @@ class PackTest : CacheTest() {
         assertEquals(Problem.Kind.OFFLINE, cache.keepTown().last().problem?.kind)
         cache.setOnline(true)
         assertEquals(Problem.Kind.STORAGE, cache.download("town").last().problem?.kind)
-        assertTrue(cache.statistics().packBytes <= 16.KiB)
+        assertTrue(cache.statistics().packSize <= 16.KiB)
     }
 
     @Test

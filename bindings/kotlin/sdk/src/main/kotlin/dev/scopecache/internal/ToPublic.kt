@@ -139,7 +139,7 @@ internal fun FfiStatistics.toPublic() = Statistics(
     regions = regions,
     used = ByteSize(usedBytes),
     budget = ByteSize(budgetBytes),
-    packBytes = ByteSize(packBytes),
+    packSize = ByteSize(packBytes),
     memory = ByteSize(memoryBytes),
     file = fileBytes?.let(::ByteSize),
 )
