@@ -1,4 +1,4 @@
-//! Reads a GPS track from GPX, CSV or GeoJSON. The content decides which, not the file's name.
+//! Reads a GPS track from GPX, CSV or GeoJSON. The content decides which, but a file named as JSON is no table.
 
 mod csv;
 mod geojson;
@@ -65,7 +65,7 @@ impl Track {
         let located = |Fault { line, cause }| ReadError { path: path.into(), line, cause };
         let points = match text.trim_start().chars().next() {
             Some('<') => gpx::read(text).map_err(located)?,
-            Some('{' | '\u{1e}') => geojson::read(text).map_err(located)?,
+            _ if read::is_json(path, text) => geojson::read(text).map_err(located)?,
             _ => csv::read(path, text, columns, warnings)?,
         };
         if points.is_empty() {

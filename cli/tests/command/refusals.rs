@@ -57,6 +57,11 @@ fn a_bad_track_is_refused_with_its_file_line_and_cause() {
             .expect(2)
             .says(message);
     }
+    folder
+        .write("track.geojson", "// A walk\n{\n\"geometry\":\n{}}")
+        .run("replay --track track.geojson --offline --ask zone")
+        .expect(2)
+        .says("track.geojson:1: broken JSON");
 }
 
 #[test]

@@ -41,7 +41,7 @@ struct Object<'a> {
 }
 
 /// Whether a file is JSON rather than a table, or by its name is meant to be.
-pub(super) fn is_json(path: &Path, text: &str) -> bool {
+pub fn is_json(path: &Path, text: &str) -> bool {
     let named =
         path.extension().is_some_and(|extension| extension.to_string_lossy().to_lowercase().contains("json"));
     let start = text.trim_start_matches(|letter: char| letter.is_whitespace() || letter == RECORD_SEPARATOR);

@@ -20,6 +20,7 @@ use std::path::{Path, PathBuf};
 
 pub use cells::cells;
 pub use columns::{Columns, PositionColumns, number};
+pub use features::is_json;
 pub use places::{Places, places};
 use scopecache::limits::PAYLOAD_BYTES;
 pub use table::{COLUMNS, Row, Table};
