@@ -7,7 +7,7 @@ use std::collections::HashMap;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use geo::bool_ops::FillRule;
-use geo::{BooleanOps, Coord, LineString, MultiPolygon, OpType};
+use geo::{BooleanOps, BoundingRect, Contains, Coord, LineString, MultiPolygon, OpType};
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 use scopecache::geometry::Rect;
@@ -20,6 +20,9 @@ use crate::{Zone, plane};
 const BOOLEAN_ERROR: f64 = 1.0 / (1 << 26) as f64;
 /// A tile is quartered until it has no more of the zones' vertices than this.
 const TILE_VERTICES: usize = 512;
+/// Rounding grows with the width of what is cut, and is 2 cm at this width. A wider tile is quartered if zones
+/// reach its edge, unless one of them is wider too.
+const PRECISE_DEGREES: f64 = 12.0;
 /// Tiles of the last level are about 40 m wide.
 const TILE_LEVELS: u32 = 20;
 const REMEMBERED_TILES: usize = 4096;
@@ -95,7 +98,8 @@ impl Zones {
         let own = self.union((0..rects.len()).map(|part| (zone, part)));
         let mut earlier = self.parts_meeting(rects);
         earlier.retain(|(other, _)| *other < zone);
-        self.less(&own, rects.iter().copied().reduce(Rect::union)?, &earlier)
+        let extent = self.extent(&earlier).into_iter().chain(rects.iter().copied()).reduce(Rect::union)?;
+        self.outline(&own.difference(&self.union(earlier.into_iter())), outline_of(extent))
     }
 
     fn gap_round(&self, at: Position) -> Option<Outline> {
@@ -112,21 +116,56 @@ impl Zones {
             let one_too_many = vertex_tiles.get(first + TILE_VERTICES);
             one_too_many.is_none_or(|other| prefix(*other, *level) != prefix(number, *level))
         };
-        let level = (0..TILE_LEVELS).find(sparse).unwrap_or(TILE_LEVELS);
+        let precise = |level: &u32| {
+            let tile = tile_outline(at, *level);
+            tile.width() <= PRECISE_DEGREES || {
+                let parts = self.parts_in(tile);
+                parts.iter().any(|part| outline_of(self.rect(*part)).width() > PRECISE_DEGREES)
+                    || self.extent(&parts).is_none_or(|extent| tile.contains(&framed(extent)))
+            }
+        };
+        let level = (0..TILE_LEVELS).filter(sparse).find(precise).unwrap_or(TILE_LEVELS);
         let key = (level, prefix(number, level));
         let gaps = || self.gaps.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(known) = gaps().get(&key) {
             return known.clone();
         }
-        let tile = tile_outline(at, level);
-        let rect = Rect::square(plane::position(tile.min())).union(Rect::square(plane::position(tile.max())));
-        let gap = self.less(&tile.to_polygon().into(), rect, &self.parts_meeting(&[rect]));
+        let gap = self.gap_in(tile_outline(at, level));
         let mut gaps = gaps();
         if gaps.len() >= REMEMBERED_TILES {
             gaps.clear();
         }
         gaps.insert(key, gap.clone());
         gap
+    }
+
+    fn gap_in(&self, tile: geo::Rect) -> Option<Outline> {
+        let (parts, whole) = (self.parts_in(tile), tile.to_polygon());
+        let Some(extent) = self.extent(&parts) else {
+            return self.outline(&whole.into(), geo::Rect::new(tile.min(), tile.min()));
+        };
+        let (zones, frame) = (self.union(parts.into_iter()), framed(extent));
+        if !tile.contains(&frame) {
+            return self.outline(&whole.difference(&zones), outline_of(extent.union(squares_of(tile))));
+        }
+        // The zones are cut from a frame of their own size, which then grows to the tile.
+        let mut left = frame.to_polygon().difference(&zones);
+        let width = |part: &geo::Polygon| part.bounding_rect().map_or(0.0, |rect| rect.width());
+        let outermost = left.iter_mut().max_by(|a, b| width(a).total_cmp(&width(b)))?;
+        outermost.exterior_mut(|ring| ring.clone_from(whole.exterior()));
+        self.outline(&left, frame)
+    }
+
+    fn parts_in(&self, tile: geo::Rect) -> Vec<PartNumber> {
+        self.parts_meeting(&[squares_of(tile)])
+    }
+
+    fn extent(&self, parts: &[PartNumber]) -> Option<Rect> {
+        parts.iter().map(|part| self.rect(*part)).reduce(Rect::union)
+    }
+
+    fn rect(&self, (zone, part): PartNumber) -> Rect {
+        self.zones[zone].rects()[part]
     }
 
     /// The area of some parts, with crossings resolved as [`Zone::contains`] does.
@@ -143,15 +182,13 @@ impl Zones {
         merged(parts.map(area))
     }
 
-    /// `area`, which lies in `rect`, less some parts.
-    fn less(&self, area: &MultiPolygon, rect: Rect, parts: &[PartNumber]) -> Option<Outline> {
-        let rects = parts.iter().map(|&(zone, part)| self.zones[zone].rects()[part]);
-        let [west, south, east, north] = rects.fold(rect, Rect::union).degrees();
+    /// The scope for `area`, which came from boolean operations on shapes within `cut`.
+    fn outline(&self, area: &MultiPolygon, cut: geo::Rect) -> Option<Outline> {
         let ring = |line: &LineString| line.coords().copied().map(plane::position).collect();
         let rings =
             |part: &geo::Polygon| [part.exterior()].into_iter().chain(part.interiors()).map(ring).collect();
-        let left: Vec<_> = area.difference(&self.union(parts.iter().copied())).iter().map(rings).collect();
-        let exact = Polygon::from_trusted_parts(&left, (east - west).max(north - south) * BOOLEAN_ERROR)?;
+        let parts: Vec<_> = area.iter().map(rings).collect();
+        let exact = Polygon::from_trusted_parts(&parts, cut.width().max(cut.height()) * BOOLEAN_ERROR)?;
         // A room cannot spare the band that a district can.
         let tolerance_meters = self.tolerance_meters.min(exact.square_meters().sqrt() / 200.0);
         let simplified =
@@ -165,6 +202,21 @@ impl Zones {
 fn merged(areas: impl Iterator<Item = MultiPolygon>) -> MultiPolygon {
     let all: MultiPolygon = areas.flatten().collect();
     all.boolean_op_with_fill_rule(&MultiPolygon::empty(), OpType::Union, FillRule::NonZero)
+}
+
+fn outline_of(rect: Rect) -> geo::Rect {
+    let [west, south, east, north] = rect.degrees();
+    geo::Rect::new((west, south), (east, north))
+}
+
+/// `rect` with about 10 m to spare on each side, which is far more than any rounding.
+fn framed(rect: Rect) -> geo::Rect {
+    let (outline, spare) = (outline_of(rect), Coord { x: 1e-4, y: 1e-4 });
+    geo::Rect::new(outline.min() - spare, outline.max() + spare)
+}
+
+fn squares_of(tile: geo::Rect) -> Rect {
+    Rect::square(plane::position(tile.min())).union(Rect::square(plane::position(tile.max())))
 }
 
 fn envelope(rect: Rect) -> AABB<[f64; 2]> {

@@ -52,6 +52,25 @@ fn scopes_hold_among_overlaps_holes_and_crossings() {
 }
 
 #[test]
+fn the_scope_outside_a_small_zone_reaches_to_its_walls() {
+    for (lat, lon) in [(48.2, 16.37), (0.0, 0.0), (-17.0, 179.9999)] {
+        let square = |half: f64| {
+            let corners = [(-half, -half), (half, -half), (half, half), (-half, half)];
+            corners.map(|(y, x)| at(lat + y, (lon + x).min(180.0))).to_vec()
+        };
+        let hall = Zone::new("hall", &Properties::new(), vec![vec![square(2e-4), square(5e-5)]]);
+        let data = Data { zones: vec![hall], ..Data::default() };
+        let service = Service::new(data, Settings { zone_tolerance_meters: 0.0, ..Settings::default() });
+        let service = service.unwrap();
+        for (wall, out) in [(at(lat + 2e-4, lon - 1e-5), 0.0), (at(lat + 5e-5, lon - 1e-5), 180.0)] {
+            let gap = value(&service, &value_ask("zone", wall.moved(out, 2.0)), START);
+            assert!(gap.payload.is_none() && !gap.scope.contains(wall));
+            assert!(gap.scope.contains(wall.moved(out, 0.05)), "{wall:?}");
+        }
+    }
+}
+
+#[test]
 fn the_first_zone_wins_and_owns_its_edges() {
     let first = zone("first", &[&[(0.0, 0.0), (2.0, 0.0), (2.0, 2.0), (0.0, 2.0)]]);
     let second = zone("second", &[&[(1.0, 0.0), (1.0, 2.0), (3.0, 2.0), (3.0, 0.0)]]);

@@ -43,6 +43,11 @@ fn every_query_inside_a_corridor_is_complete_offline() {
         let pack = remote.keep(&Area::Corridor { route: route.clone(), meters }, &["a", "b"], keys);
         assert_eq!((pack.status, pack.progress, pack.problem), (Status::Complete, 1.0, None), "seed {seed}");
         remote.rig.reopen();
+        let is_wide = |ring: &Vec<Position>| {
+            ring.iter().any(|a| ring.iter().any(|b| a.longitude() - b.longitude() > 12.0))
+        };
+        let has_wide_zones = remote.data.zones.iter().any(|zone| is_wide(&zone.parts()[0][0]));
+        let band_meters = if has_wide_zones { 1.0 } else { 0.2 };
         for _ in 0..40 {
             let rng = &mut remote.rig.world.rng;
             let (leg, aside) = (rng.usize(..2), rng.f64() * meters);
@@ -52,8 +57,11 @@ fn every_query_inside_a_corridor_is_complete_offline() {
                 .moved(rng.f64() * 360.0, aside);
             let mut probes = vec![Probe::Places("b", Search::Within { at, meters: meters - aside })];
             let value = |key, at| remote.data.value(key, Some(at), None);
-            let is_off_borders =
-                |key| (0..8).all(|turn| value(key, at.moved(f64::from(turn) * 45.0, 0.2)) == value(key, at));
+            let is_off_borders = |key| {
+                (0..72).map(|turn| at.moved(f64::from(turn) * 5.0, band_meters)).all(|near| {
+                    value(key, near) == value(key, at) && (near.longitude() - at.longitude()).abs() < 180.0
+                })
+            };
             probes.extend(
                 keys.iter().filter(|key| is_off_borders(key)).map(|key| Probe::Value(key, Some(at), None)),
             );
