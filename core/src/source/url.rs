@@ -60,6 +60,7 @@ impl<'a> Endpoint<'a> {
         let is_missing = |pair: &&str| !has_parameter(query, pair.split('=').next().unwrap_or_default());
         let pairs = [query].into_iter().chain(self.query.split('&').filter(is_missing));
         let query = pairs.filter(|pair| !pair.is_empty()).collect::<Vec<_>>().join("&");
+        let path = if path.is_empty() { "/" } else { path };
         format!(
             "{}://{}{path}{}{query}",
             self.scheme,
@@ -111,6 +112,7 @@ mod tests {
             |link| Endpoint::new("https://a.test/api?key=k").follow("https://a.test/api/c/items?x=1", link);
         for (link, url) in [
             ("HTTPS://A.test:443/p?o=2#top", "https://a.test/p?o=2&key=k"),
+            ("https://a.test?o=2", "https://a.test/?o=2&key=k"),
             ("//a.test/p?key=new", "https://a.test/p?key=new"),
             ("?o=a b&u=http://b.test/", "https://a.test/api/c/items?o=a%20b&u=http://b.test/&key=k"),
             ("more?o=%2C", "https://a.test/api/c/more?o=%2C&key=k"),
