@@ -2,15 +2,24 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::codec::bounded;
+
 /// The running counts of [`Statistics`], as the file holds them.
 #[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 pub(crate) struct Counters {
+    #[serde(deserialize_with = "bounded::count")]
     pub queries: u64,
+    #[serde(deserialize_with = "bounded::count")]
     pub hits: u64,
+    #[serde(deserialize_with = "bounded::count")]
     pub requests: u64,
+    #[serde(deserialize_with = "bounded::count")]
     pub failed_requests: u64,
+    #[serde(deserialize_with = "bounded::count")]
     pub sent_bytes: u64,
+    #[serde(deserialize_with = "bounded::count")]
     pub received_bytes: u64,
+    #[serde(deserialize_with = "bounded::count")]
     pub evictions: u64,
 }
 

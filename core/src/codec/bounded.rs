@@ -1,5 +1,5 @@
-//! Lists with a limit. An entry of a few bytes can take a hundred in memory, so the limit on a message's
-//! bytes is not enough.
+//! Lists and counts with a limit. An entry of a few bytes can take a hundred in memory, so the limit on a
+//! message's bytes is not enough.
 
 use std::fmt;
 use std::marker::PhantomData;
@@ -31,6 +31,16 @@ pub(crate) fn checked_list<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
 /// At most [`limits::ENTRIES`].
 pub(crate) fn entries<'de, D: Deserializer<'de>, T: Deserialize<'de>>(from: D) -> Result<Vec<T>, D::Error> {
     list(from, limits::ENTRIES, "entries")
+}
+
+/// A stored count that leaves a quarter of its bits free, as any true one does, so that arithmetic on it
+/// cannot overflow.
+pub(crate) fn count<'de, D: Deserializer<'de>, T: Deserialize<'de> + Into<u64> + Copy>(
+    from: D,
+) -> Result<T, D::Error> {
+    let count = T::deserialize(from)?;
+    let is_plausible = count.into() >> (size_of::<T>() * 6) == 0;
+    is_plausible.then_some(count).ok_or_else(|| D::Error::custom("a count is out of range"))
 }
 
 /// The words of a refusal.

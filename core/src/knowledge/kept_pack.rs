@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Kind, Layer};
 use crate::api::{Pack, Status};
+use crate::codec::bounded;
 use crate::geometry::{Bounds, Position, Rect, packing};
 use crate::validity::{Expiry, Tick};
 
@@ -32,10 +33,12 @@ pub(crate) struct KeptPack {
     pub number: u32,
     pub layers: Vec<Layer>,
     pub(super) bounds: Bounds,
+    #[serde(deserialize_with = "bounded::count")]
     pub(super) rect_count: u32,
     /// Whether this download or refresh has begun.
     pub has_begun: bool,
     /// The steps done in this download or refresh.
+    #[serde(deserialize_with = "bounded::count")]
     pub done: u32,
     /// Whether every step was done at some time, and nothing has been lost since.
     pub(super) is_whole: bool,
@@ -79,7 +82,7 @@ impl KeptPack {
     }
 
     pub(super) fn steps(&self) -> u32 {
-        self.rect_count * self.layers.len() as u32
+        self.rect_count.saturating_mul(self.layers.len() as u32)
     }
 
     /// The layer of the next step, and the number of its rectangle.

@@ -42,6 +42,7 @@ pub(crate) use validators::{Record, Tagged, Validator};
 pub(crate) use values::NewValue;
 
 use crate::api::{Content, Counters, Options, Status};
+use crate::codec::bounded;
 use crate::eviction::{Rates, Viewer};
 use crate::geometry::{Footprint, Rect};
 use crate::protocol::{Change, Subject};
@@ -93,6 +94,7 @@ pub(crate) struct State {
     terms: BTreeMap<String, Terms>,
     /// Nothing in the cache is past its backend's retention before this.
     next_deletion: Expiry,
+    #[serde(deserialize_with = "bounded::count")]
     next_serial: u64,
     /// The budget at the time, for `inspect`.
     budget_bytes: u64,

@@ -32,7 +32,7 @@ impl Knowledge {
         let layer = self.scopes.clone();
         match self.leaf(&layer, hash).map(|resident| &mut resident.block.body) {
             Some(Body::Scope { scope: stored, users, .. }) if *stored == scope => {
-                *users += 1;
+                *users = users.saturating_add(1);
                 self.store.changed(layer.key(hash));
             }
             Some(_) => return (ScopeRef::Inline(scope, bytes), bytes),

@@ -213,7 +213,7 @@ impl File {
             .query_row("SELECT data FROM meta WHERE id = ?", [meta as i64], decode)
             .optional()?;
         found
-            .map(|record| record.ok_or(Fault::Damaged(format!("its {meta:?} record fails its checksum"))))
+            .map(|record| record.ok_or(Fault::Damaged(format!("its {meta:?} record is damaged"))))
             .transpose()
     }
 

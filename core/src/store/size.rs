@@ -6,13 +6,18 @@ use std::ops::{Add, Sub};
 use serde::{Deserialize, Serialize};
 
 use super::Key;
+use crate::codec::bounded;
 
 /// The charge of one block against the budget, or of all of them, with what they hold.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
 pub(crate) struct Size {
+    #[serde(deserialize_with = "bounded::count")]
     pub bytes: u64,
+    #[serde(deserialize_with = "bounded::count")]
     pub values: u64,
+    #[serde(deserialize_with = "bounded::count")]
     pub places: u64,
+    #[serde(deserialize_with = "bounded::count")]
     pub regions: u64,
     /// The sum of the blocks' [`Key::tally`], by which a missing one shows.
     pub tally: u64,

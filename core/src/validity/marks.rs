@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use crate::codec::bounded;
 use crate::geometry::Rect;
 
 const MOST_INVALIDATIONS: usize = 64;
@@ -26,6 +27,7 @@ pub(crate) enum Effect {
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Marks {
+    #[serde(deserialize_with = "bounded::count")]
     generation: u64,
     lost_time: u64,
     backends: BTreeMap<String, BackendMarks>,

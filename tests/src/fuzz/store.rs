@@ -4,12 +4,12 @@
 use std::sync::LazyLock;
 
 use rusqlite::Connection;
-use scopecache::{LocationCache, Now};
+use scopecache::{Area, LocationCache, Now, PackStep};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::file_of;
-use super::scene::{SERVICES, exercise, learn, probes};
-use crate::rig::options;
+use super::scene::{SERVICES, centre, exercise, learn, probes};
+use crate::rig::{ok, options, serve};
 
 const CHECKSUM_BYTES: usize = 8;
 
@@ -24,6 +24,9 @@ static ORIGINAL: LazyLock<(Vec<u8>, Vec<Row>)> = LazyLock::new(|| {
     let file = file_of(&[]);
     let mut cache = open(file.path());
     probes().iter().for_each(|probe| learn(&mut cache, &SERVICES[0], probe));
+    let area = Area::Corridor { route: vec![centre()], meters: 300.0 };
+    cache.keep("pack", &area, &["b"], &["zone"], Now::virtual_ms(0)).expect("a valid pack");
+    download(&mut cache);
     cache.invalidate(Some("nearest:b"), None, Now::virtual_ms(0)).expect("a valid name");
     drop(cache);
     let rows = rows(file.path()).expect("a readable file");
@@ -32,6 +35,15 @@ static ORIGINAL: LazyLock<(Vec<u8>, Vec<Row>)> = LazyLock::new(|| {
 
 fn open(path: &std::path::Path) -> LocationCache {
     LocationCache::open(path, options(1 << 20), Now::virtual_ms(0)).expect("valid options")
+}
+
+/// A few steps, since an altered plan may be of any length.
+fn download(cache: &mut LocationCache) {
+    let now = Now::virtual_ms(0);
+    for _ in 0..6 {
+        let Ok(PackStep::Fetch { request, .. }) = cache.download("pack", now) else { return };
+        cache.deliver(request.id, ok(serve(&SERVICES[0], &request, 0)), now);
+    }
 }
 
 fn rows(path: &std::path::Path) -> rusqlite::Result<Vec<Row>> {
@@ -59,6 +71,10 @@ pub fn run(input: &[u8]) -> bool {
 
     let readable = scopecache::inspect(file.path(), Now::virtual_ms(0)).is_ok();
     let mut cache = open(file.path());
+    download(&mut cache);
+    if record.len() % 3 == 0 && cache.refresh("pack", Now::virtual_ms(0)).is_ok() {
+        download(&mut cache);
+    }
     exercise(&mut cache, &SERVICES[0], &probes()[record.len() % 8]);
     readable && cache.take_notices().is_empty()
 }

@@ -1,7 +1,7 @@
 //! The fuzzers' harnesses, on their samples and on seeded mutations of them.
 
 use fastrand::Rng;
-use scopecache_tests::fuzz::TARGETS;
+use scopecache_tests::fuzz::{TARGETS, store};
 use scopecache_tests::seeds;
 
 fn mutated(rng: &mut Rng, sample: &[u8]) -> Vec<u8> {
@@ -34,6 +34,22 @@ fn samples_are_accepted_and_their_mutations_do_no_harm() {
         let (tried, accepted) = (seeds(200).count(), seeds(200).filter(is_accepted).count());
         assert!(tried == 1 || (1..tried).contains(&accepted), "{}: {accepted} of {tried}", target.name);
     }
+}
+
+#[test]
+fn no_number_in_the_totals_or_the_state_overflows() {
+    let largest = [&[252, 255, 255, 255, 255][..], &[253, 255, 255, 255, 255, 255, 255, 255, 255]];
+    // A number of the compact encoding is a byte, or a marker and 2, 4 or 8 bytes.
+    let length = |first: u8| if (251..=253).contains(&first) { 1 + (2 << (first - 251)) } else { 1 };
+    let mut refused = 0;
+    for sample in &store::samples()[..2] {
+        for (at, number) in (1..sample.len()).flat_map(|at| largest.map(|number| (at, number))) {
+            let rest = sample.get(at + length(sample[at])..).unwrap_or_default();
+            let input = [&sample[..at], number, rest].concat();
+            refused += usize::from(!store::run(&input));
+        }
+    }
+    assert!(refused > 0);
 }
 
 #[test]
