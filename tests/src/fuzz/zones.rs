@@ -34,11 +34,22 @@ pub fn run(input: &[u8]) -> bool {
     check(&service, &request);
     for part in service.handle(&request, Duration::ZERO).parts.into_iter().take(spots.len()) {
         let Part::Value(part) = part else { continue };
-        for spot in spots.iter().filter(|spot| part.scope.contains(**spot)) {
+        for spot in spots.iter().filter(|spot| part.scope.contains(**spot) && !is_in_sliver(&data, **spot)) {
             assert_eq!(part.payload, data.value(ZONE_KEY, Some(*spot), None), "{spot:?} in {:?}", part.scope);
         }
     }
     true
+}
+
+/// Whether the value at `spot` holds across less than a billionth of the world. The guarantees let that vanish.
+fn is_in_sliver(data: &Data, spot: Position) -> bool {
+    let value = |north: f64, east: f64| {
+        let (lat, lon) = (spot.latitude() + north, spot.longitude() + east);
+        data.value(ZONE_KEY, Some(at(lat.clamp(-90.0, 90.0), lon.clamp(-180.0, 180.0))), None)
+    };
+    [(360e-9, 0.0), (0.0, 360e-9)]
+        .iter()
+        .any(|&(north, east)| ![value(north, east), value(-north, -east)].contains(&value(0.0, 0.0)))
 }
 
 /// Zones with holes, overlaps and crossings, at 180° and round a pole, and two tables.
