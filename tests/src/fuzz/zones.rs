@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use scopecache::Position;
+use scopecache::geometry::Rect;
 use scopecache::protocol::{Part, Request};
 use scopecache_server::{Data, Service, Settings, ZONE_KEY, Zone, read};
 
@@ -41,13 +42,17 @@ pub fn run(input: &[u8]) -> bool {
     true
 }
 
-/// Whether the value at `spot` holds across less than a billionth of the world. The guarantees let that vanish.
+/// Whether the value at `spot` holds across less than a billionth of the zones' extent, which may vanish.
 fn is_in_sliver(data: &Data, spot: Position) -> bool {
+    let vertices = data.zones.iter().flat_map(Zone::parts).flatten().flatten();
+    let Some(extent) = vertices.copied().map(Rect::square).reduce(Rect::union) else { return false };
+    let [west, south, east, north] = extent.degrees();
+    let thin = (east - west).max(north - south) * 1e-9;
     let value = |north: f64, east: f64| {
         let (lat, lon) = (spot.latitude() + north, spot.longitude() + east);
         data.value(ZONE_KEY, Some(at(lat.clamp(-90.0, 90.0), lon.clamp(-180.0, 180.0))), None)
     };
-    [(360e-9, 0.0), (0.0, 360e-9)]
+    [(thin, 0.0), (0.0, thin)]
         .iter()
         .any(|&(north, east)| ![value(north, east), value(-north, -east)].contains(&value(0.0, 0.0)))
 }
