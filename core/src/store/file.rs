@@ -105,7 +105,8 @@ impl File {
             path,
             OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX,
         )?;
-        connection.busy_timeout(std::time::Duration::ZERO)?;
+        // `Connection::busy_timeout` calls a function that the SQLite of iOS 17 lacks, so an app could not link.
+        connection.pragma_update(None, "busy_timeout", 0)?;
         // Loaded blocks would go stale under a second writer. This also does without the -shm file.
         connection.pragma_update(None, "locking_mode", "EXCLUSIVE")?;
         let version = schema::version(&connection)?;
