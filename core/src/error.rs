@@ -3,7 +3,7 @@
 /// Bad input. Being offline, a failing server and an unusable file are not errors: they show in
 /// [`Answer::status`](crate::Answer::status), [`Answer::problem`](crate::Answer::problem) and the notices.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
-#[non_exhaustive]
+#[cfg_attr(not(feature = "unstable-exhaustive"), non_exhaustive)]
 pub enum Error {
     /// A latitude is NaN or lies outside -90 to 90.
     #[error("latitude {0} is not between -90 and 90")]
@@ -35,6 +35,9 @@ pub enum Error {
     /// No pack has this name.
     #[error("no pack is named {0:?}")]
     UnknownPack(String),
+    /// The watch has ended, or never began.
+    #[error("there is no such watch")]
+    UnknownWatch,
 }
 
 impl Error {

@@ -23,42 +23,52 @@
 //! # Ok::<(), scopecache::Error>(())
 //! ```
 
-mod api;
-mod cache;
+// Each module imports only from those in the groups above it. `tests/layers.rs` holds that.
 mod codec;
 mod error;
-mod eviction;
 #[cfg(feature = "unstable-server")]
 pub mod geometry;
 #[cfg(not(feature = "unstable-server"))]
-#[allow(dead_code, unused_imports, reason = "some of it is for the server alone")]
 mod geometry;
-mod knowledge;
 pub mod limits;
-mod packs;
+
+mod model;
+
+mod validity;
+
+mod eviction;
 mod places;
+mod values;
+
+mod store;
+
+mod format;
+
+mod index;
+
 #[cfg(feature = "unstable-server")]
 pub mod protocol;
 #[cfg(not(feature = "unstable-server"))]
-#[allow(dead_code, unused_imports, reason = "some of it is for the server alone")]
 mod protocol;
-mod source;
-mod store;
-mod validity;
-mod values;
 
-pub use api::{
-    Answer, Api, Area, Backend, CachedCollection, CachedPlace, CachedValue, Chores, Content, Contents, Fetch,
-    Fix, Found, HttpRequest, Options, Outcome, Pack, PackStep, PlacesRequest, PrefetchLevel, Problem, Query,
-    ReadMode, Request, RequestId, Source, Statistics, Status, Step, Ticket, ValueRequest,
-};
+mod backend;
+
+mod fetch;
+
+mod packs;
+
+mod cache;
+
 #[cfg(feature = "unstable-lab")]
-pub use cache::lab;
-pub use cache::{Inspection, LocationCache, inspect};
+pub mod lab;
+
+pub use cache::{LocationCache, inspect};
 pub use error::{Error, PolygonFault, Result};
-pub use eviction::Policy;
 pub use geometry::{Bounds, Polygon, Position};
-pub use knowledge::Notice;
-pub use places::{Place, Search};
-pub use validity::Now;
-pub use values::{CellGroup, CellId, CellSet, Circle, Scope, ScopeStorage};
+pub use model::{
+    Answer, Api, Area, Backend, CachedCollection, CachedPlace, CachedValue, CellGroup, CellId, CellSet,
+    Chores, Circle, Content, Contents, Emit, Fetch, Fix, Found, HttpRequest, Inspection, Notice, Now,
+    Options, Outcome, Pack, PackStep, Place, PlacesRequest, Policy, PrefetchLevel, Problem, Query, ReadMode,
+    Request, RequestId, Scope, ScopeStorage, Search, Source, Statistics, Status, Step, Ticket, ValueRequest,
+    WatchId,
+};

@@ -146,7 +146,7 @@ impl From<&Problem> for FfiProblem {
             Problem::Server { status, .. } => (FfiProblemKind::Server, Some(i32::from(*status))),
             Problem::Unsupported(_) => (FfiProblemKind::Unsupported, None),
             Problem::Storage(_) => (FfiProblemKind::Storage, None),
-            _ => (FfiProblemKind::Reply, None),
+            Problem::Reply(_) => (FfiProblemKind::Reply, None),
         };
         Self { kind, message, http_status, retry_in_ms: None }
     }

@@ -10,7 +10,7 @@ use crate::time::duration;
 /// A server under a name.
 #[derive(Debug, Clone, uniffi::Record)]
 pub struct FfiBackend {
-    /// Knowledge belongs to the name, so the URL may change between runs.
+    /// Cached data belongs to the name, so the URL may change between runs.
     pub name: String,
     /// What it speaks.
     pub api: FfiApi,

@@ -4,7 +4,7 @@ use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use scopecache::LocationCache;
+use scopecache::{Emit, LocationCache};
 use tracing::Dispatch;
 use tracing::dispatcher::with_default;
 
@@ -62,7 +62,6 @@ impl FfiCache {
             if engine.session.fix.is_none_or(|last| last.uptime_ms <= measured_ms) {
                 engine.session.fix.insert(fix).uptime_ms = measured_ms;
             }
-            engine.session.watches.prod(true);
             Ok(())
         })
     }
@@ -103,7 +102,8 @@ impl FfiCache {
         now: FfiNow,
     ) -> Result<u64> {
         self.with(now, |engine| {
-            Ok(engine.session.watches.add(FfiQuery::check_all(&queries)?, mode.into(), every_fix))
+            let emit = if every_fix { Emit::EveryFix } else { Emit::OnChange };
+            Ok(engine.watch(FfiQuery::check_all(&queries)?, mode.into(), emit))
         })
     }
 
@@ -116,7 +116,7 @@ impl FfiCache {
     /// Ends a watch.
     pub fn unwatch(&self, watch: u64, now: FfiNow) -> Result<()> {
         self.with(now, |engine| {
-            engine.session.watches.remove(watch);
+            engine.unwatch(watch);
             Ok(())
         })
     }
@@ -135,7 +135,7 @@ impl FfiCache {
         valid_for_ms: Option<i64>,
         now: FfiNow,
     ) -> Result<()> {
-        self.change(now, |engine| {
+        self.with(now, |engine| {
             let valid_for = duration("validity", valid_for_ms)?;
             Ok(engine.core.put(&key, payload.as_deref(), scope.check()?, valid_for, engine.now)?)
         })
@@ -143,7 +143,7 @@ impl FfiCache {
 
     /// Makes a collection or a key stale, or all of them; in an area, or everywhere.
     pub fn invalidate(&self, name: Option<String>, area: Option<FfiBounds>, now: FfiNow) -> Result<()> {
-        self.change(now, |engine| {
+        self.with(now, |engine| {
             Ok(engine.core.invalidate(
                 name.as_deref(),
                 area.map(FfiBounds::check).transpose()?,
@@ -154,7 +154,7 @@ impl FfiCache {
 
     /// Forgets everything, in the file too.
     pub fn clear(&self, now: FfiNow) -> Result<()> {
-        self.change(now, |engine| {
+        self.with(now, |engine| {
             engine.core.clear(engine.now);
             Ok(())
         })
@@ -162,7 +162,7 @@ impl FfiCache {
 
     /// False stops requests. True is a reconnection, which ends any back-off.
     pub fn set_online(&self, online: bool, now: FfiNow) -> Result<()> {
-        self.change(now, |engine| {
+        self.with(now, |engine| {
             engine.session.online = online;
             engine.core.set_online(online);
             Ok(())
@@ -229,11 +229,6 @@ impl FfiCache {
 }
 
 impl FfiCache {
-    /// Runs a call that may change what watches would answer.
-    pub(crate) fn change(&self, now: FfiNow, call: impl FnOnce(&mut Engine) -> Result<()>) -> Result<()> {
-        self.with(now, |engine| call(engine).inspect(|()| engine.session.watches.prod(false)))
-    }
-
     pub(crate) fn with<T>(&self, now: FfiNow, call: impl FnOnce(&mut Engine) -> Result<T>) -> Result<T> {
         let mut open = self.open.lock().unwrap_or_else(PoisonError::into_inner);
         let Open { core: slot, session, listener, logs } = open.as_mut().ok_or(FfiError::Closed)?;

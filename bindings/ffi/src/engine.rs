@@ -1,18 +1,18 @@
-//! The core's cache with what the SDKs share on top of it: watches, and recovery from a panic.
+//! The core's cache, and what it takes to replace it after a panic.
 //!
 //! A panic may leave the core half-way through a change, so that core is dropped and the next call opens
 //! another from the file, where each commit is a true state. Ids carry the number of the core that issued
 //! them, or a late reply could be taken for the answer to another request.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 
 use scopecache::{
-    Error, Fix, LocationCache, Now, Options, Outcome, PackStep, Query, ReadMode, RequestId, Step, Ticket,
+    Emit, Error, Fix, LocationCache, Now, Options, Outcome, PackStep, Query, ReadMode, RequestId, Step,
+    Ticket, WatchId,
 };
 
-use crate::error::{FfiError, Result, signed};
+use crate::error::{FfiError, Result};
 use crate::time::millis;
-use crate::watches::Watches;
 use crate::{FfiChores, FfiPackStep, FfiRequest, FfiStep};
 
 /// An id's low bits are the core's own; the rest count the panics before it was issued.
@@ -25,10 +25,19 @@ pub(crate) struct Session {
     pub online: bool,
     pub foreground: bool,
     pub fix: Option<Fix>,
-    pub watches: Watches,
-    /// The watch that each unfinished ticket polls for.
-    polls: HashMap<u64, u64>,
+    /// By the id that the SDK has.
+    watches: BTreeMap<u64, Watch>,
+    last_watch: u64,
     panics: u64,
+}
+
+/// What a new core needs to go on with a watch.
+struct Watch {
+    queries: Vec<Query>,
+    mode: ReadMode,
+    emit: Emit,
+    /// Its id in the present core.
+    id: WatchId,
 }
 
 /// One call's view of a cache.
@@ -40,12 +49,20 @@ pub(crate) struct Engine<'a> {
 
 impl Session {
     pub fn new(path: Option<String>, options: Options) -> Self {
-        let (watches, polls) = Default::default();
-        Self { path, options, online: true, foreground: true, fix: None, watches, polls, panics: 0 }
+        Self {
+            path,
+            options,
+            online: true,
+            foreground: true,
+            fix: None,
+            watches: BTreeMap::new(),
+            last_watch: 0,
+            panics: 0,
+        }
     }
 
     /// Opens a core in the state that the app last set.
-    pub fn open(&self, now: Now) -> Result<LocationCache> {
+    pub fn open(&mut self, now: Now) -> Result<LocationCache> {
         let mut core = match &self.path {
             Some(path) => LocationCache::open(path, self.options.clone(), now),
             None => LocationCache::in_memory(self.options.clone(), now),
@@ -54,12 +71,14 @@ impl Session {
             core.set_online(false);
         }
         self.fix.map_or(Ok(()), |fix| core.update(fix, now))?;
+        for watch in self.watches.values_mut() {
+            watch.id = core.watch(&watch.queries, watch.mode, watch.emit);
+        }
         Ok(core)
     }
 
     pub fn note_panic(&mut self) {
         self.panics += 1;
-        self.watches.prod(false);
     }
 
     fn outer_id(&self, id: u64) -> u64 {
@@ -74,30 +93,39 @@ impl Session {
 impl Engine<'_> {
     pub fn ask(&mut self, queries: &[Query], mode: ReadMode) -> Result<FfiStep> {
         let step = self.core.start(queries, mode, self.now)?;
-        Ok(self.hand_out(step, None))
+        Ok(self.translate(step))
     }
 
-    pub fn poll(&mut self, id: u64) -> Result<FfiStep> {
-        let watch = self.session.watches.get(id).ok_or_else(|| FfiError::Internal("no such watch".into()))?;
-        watch.begin();
-        match self.core.start(&watch.queries, watch.mode, self.now) {
-            Err(Error::NoLocation) => {
-                watch.wait_for_fix(self.core.revision());
-                Ok(FfiStep::Done { answers: Vec::new() })
-            }
-            step => Ok(self.hand_out(step?, Some(id))),
+    pub fn watch(&mut self, queries: Vec<Query>, mode: ReadMode, emit: Emit) -> u64 {
+        let id = self.core.watch(&queries, mode, emit);
+        self.session.last_watch += 1;
+        self.session.watches.insert(self.session.last_watch, Watch { queries, mode, emit, id });
+        self.session.last_watch
+    }
+
+    pub fn unwatch(&mut self, watch: u64) {
+        if let Some(watch) = self.session.watches.remove(&watch) {
+            self.core.unwatch(watch.id);
         }
     }
 
+    pub fn poll(&mut self, watch: u64) -> Result<FfiStep> {
+        let watch = self.session.watches.get_mut(&watch).ok_or(Error::UnknownWatch)?;
+        // Only the first poll refreshes, and that holds for a new core too.
+        if watch.mode == ReadMode::Refresh {
+            watch.mode = ReadMode::CacheThenNetwork;
+        }
+        let step = self.core.poll_watch(watch.id, self.now)?;
+        Ok(self.translate(step))
+    }
+
     pub fn resume(&mut self, ticket: u64) -> Result<FfiStep> {
-        let watch = self.session.polls.remove(&ticket);
         let lost = || FfiError::Internal("the query was lost when another call failed".into());
         let step = self.core.resume(Ticket(self.session.inner_id(ticket).ok_or_else(lost)?), self.now)?;
-        Ok(self.hand_out(step, watch))
+        Ok(self.translate(step))
     }
 
     pub fn cancel(&mut self, ticket: u64) {
-        self.session.polls.remove(&ticket);
         if let Some(ticket) = self.session.inner_id(ticket) {
             self.core.cancel(Ticket(ticket));
         }
@@ -123,46 +151,35 @@ impl Engine<'_> {
     }
 
     pub fn chores(&mut self) -> FfiChores {
-        let session = &mut *self.session;
+        let session = &*self.session;
         // Nobody would see what a report changed, so it is not worth waking the radio.
         if !session.foreground && session.watches.is_empty() {
             return FfiChores::default();
         }
-        let chores = self.core.chores(&session.watches.fetching(), self.now);
-        let (due_watches, watch_in_ms) = session.watches.take_due(self.core.revision(), self.now.uptime_ms);
-        let requests = chores.requests.into_iter();
+        let chores = self.core.chores(&[], self.now);
+        let requests = chores
+            .requests
+            .into_iter()
+            .map(|request| FfiRequest::new(session.outer_id(request.id.0), request));
+        let due = session.watches.iter().filter(|(_, watch)| chores.due_watches.contains(&watch.id));
         FfiChores {
-            requests: requests
-                .map(|request| FfiRequest::new(session.outer_id(request.id.0), request))
-                .collect(),
-            due_watches,
-            next_in_ms: chores.next_in.map(millis).into_iter().chain(watch_in_ms.map(signed)).min(),
+            requests: requests.collect(),
+            due_watches: due.map(|(id, _)| *id).collect(),
+            next_in_ms: chores.next_in.map(millis),
         }
     }
 
-    fn hand_out(&mut self, step: Step, watch: Option<u64>) -> FfiStep {
-        let session = &mut *self.session;
-        let step = match step {
-            Step::Done(mut answers) => {
-                let watch = watch.and_then(|id| session.watches.get(id));
-                if watch
-                    .is_some_and(|watch| !watch.finish(&answers, self.core.revision(), self.now.uptime_ms))
-                {
-                    answers.clear();
-                }
-                FfiStep::Done { answers: answers.iter().map(Into::into).collect() }
-            }
+    fn translate(&self, step: Step) -> FfiStep {
+        let outer = |id| self.session.outer_id(id);
+        match step {
+            Step::Done(answers) => FfiStep::Done { answers: answers.iter().map(Into::into).collect() },
             Step::Fetch { ticket, request } => FfiStep::Fetch {
-                ticket: session.outer_id(ticket.0),
-                request: FfiRequest::new(session.outer_id(request.id.0), request),
+                ticket: outer(ticket.0),
+                request: FfiRequest::new(outer(request.id.0), request),
             },
             Step::Wait { ticket, request } => {
-                FfiStep::Wait { ticket: session.outer_id(ticket.0), request_id: session.outer_id(request.0) }
+                FfiStep::Wait { ticket: outer(ticket.0), request_id: outer(request.0) }
             }
-        };
-        if let (FfiStep::Fetch { ticket, .. } | FfiStep::Wait { ticket, .. }, Some(watch)) = (&step, watch) {
-            session.polls.insert(*ticket, watch);
         }
-        step
     }
 }

@@ -35,9 +35,11 @@ impl From<Error> for FfiError {
             Error::Latitude(_) | Error::Longitude(_) => Self::InvalidPosition(message),
             Error::Polygon(_) => Self::InvalidPolygon(message),
             Error::NoLocation => Self::NoLocation,
-            // Tickets pass only through the SDKs, so this is not the app's mistake.
-            Error::UnknownTicket => Self::Internal(message),
-            _ => Self::InvalidArgument(message),
+            // Tickets and watch ids pass only through the SDKs, so this is not the app's mistake.
+            Error::UnknownTicket | Error::UnknownWatch => Self::Internal(message),
+            Error::Radius(_) | Error::Argument { .. } | Error::UnknownPack(_) => {
+                Self::InvalidArgument(message)
+            }
         }
     }
 }

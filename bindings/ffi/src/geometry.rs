@@ -109,7 +109,7 @@ impl FfiScope {
                 let parts = polygon.parts().into_iter().map(|part| part.into_iter().map(ring).collect());
                 Some(Self::Polygon { parts: parts.collect() })
             }
-            _ => None,
+            Scope::Cells(_) | Scope::Group(_) | Scope::Implicit { .. } => None,
         }
     }
 }

@@ -13,6 +13,9 @@
 //! Sizes, counts and durations are signed, as they are in both languages, and are checked here. Durations
 //! are milliseconds, because uniffi's own type needs a class that Android lacks before API 26.
 
+// A wildcard would silently mistranslate a variant that is added to the core later.
+#![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
+
 mod answer;
 mod backend;
 mod cache;
@@ -32,7 +35,6 @@ mod statistics;
 mod step;
 mod time;
 mod track;
-mod watches;
 
 #[cfg(test)]
 mod tests;
@@ -47,7 +49,7 @@ pub use geometry::{FfiBounds, FfiPosition, FfiScope};
 pub use listener::{FfiListener, FfiLogLevel, FfiNoticeKind};
 pub use options::{FfiOptions, FfiPolicy, FfiPrefetchLevel, FfiScopeStorage};
 pub use pack::{FfiArea, FfiPack, FfiPackStep};
-pub use query::{FfiAsk, FfiQuery, FfiReadMode, FfiWanted};
+pub use query::{FfiAsk, FfiQuery, FfiQueryKind, FfiReadMode};
 pub use request::{FfiFetch, FfiHeader, FfiOutcome, FfiRequest};
 pub use statistics::FfiStatistics;
 pub use step::{FfiChores, FfiStep};

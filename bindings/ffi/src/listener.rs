@@ -43,7 +43,7 @@ pub enum FfiNoticeKind {
     FileUnusable,
     /// It was damaged and was started afresh.
     FileReset,
-    /// Part of it was damaged, and that knowledge was forgotten.
+    /// Part of it was damaged, and that data was forgotten.
     BlockDamaged,
     /// A pack lost some or all of its data, and must be kept again.
     PackLost,
@@ -55,7 +55,7 @@ pub(crate) fn pass_on(notice: Notice, listener: &dyn FfiListener) {
         Notice::FileUnusable(_) => (FfiNoticeKind::FileUnusable, None),
         Notice::FileReset(_) => (FfiNoticeKind::FileReset, None),
         Notice::PackLost(pack) => (FfiNoticeKind::PackLost, Some(pack)),
-        _ => (FfiNoticeKind::BlockDamaged, None),
+        Notice::BlockDamaged => (FfiNoticeKind::BlockDamaged, None),
     };
     listener.notice(kind, message, pack);
 }
@@ -68,9 +68,9 @@ const LEVELS: [(FfiLogLevel, Level); 5] = [
     (FfiLogLevel::Error, Level::ERROR),
 ];
 
-/// A subscriber that passes events of level `least` and above to `listener`; none without a level.
-pub(crate) fn forwarding_to(listener: Arc<dyn FfiListener>, least: Option<FfiLogLevel>) -> Dispatch {
-    let level = LEVELS.iter().find(|(ours, _)| Some(*ours) == least).map(|(_, level)| *level);
+/// A subscriber that passes events of level `lowest` and above to `listener`; none without a level.
+pub(crate) fn forwarding_to(listener: Arc<dyn FfiListener>, lowest: Option<FfiLogLevel>) -> Dispatch {
+    let level = LEVELS.iter().find(|(ours, _)| Some(*ours) == lowest).map(|(_, level)| *level);
     Dispatch::new(Forwarder { listener, filter: level.into() })
 }
 

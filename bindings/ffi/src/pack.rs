@@ -87,7 +87,7 @@ impl FfiCache {
         keys: Vec<String>,
         now: FfiNow,
     ) -> Result<()> {
-        self.change(now, |engine| {
+        self.with(now, |engine| {
             let [collections, keys]: [Vec<&str>; 2] =
                 [&collections, &keys].map(|names| names.iter().map(String::as_str).collect());
             Ok(engine.core.keep(&name, &area.check()?, &collections, &keys, engine.now)?)
@@ -106,7 +106,7 @@ impl FfiCache {
 
     /// Deletes a pack, if there is one of that name.
     pub fn release(&self, name: String, now: FfiNow) -> Result<()> {
-        self.change(now, |engine| {
+        self.with(now, |engine| {
             engine.core.release(&name, engine.now);
             Ok(())
         })

@@ -16,13 +16,13 @@ pub struct FfiAsk {
     pub now: FfiNow,
 }
 
-/// A question about a collection or a key.
+/// A query about a collection or a key.
 #[derive(Debug, Clone, uniffi::Record)]
 pub struct FfiQuery {
     /// The collection or the key.
     pub name: String,
-    /// What is wanted of it.
-    pub wanted: FfiWanted,
+    /// What it asks for.
+    pub kind: FfiQueryKind,
     /// A position to use instead of the latest fix.
     pub position: Option<FfiPosition>,
     /// A cell to use instead of the latest fix.
@@ -31,7 +31,7 @@ pub struct FfiQuery {
 
 /// The kind of a query.
 #[derive(Debug, Clone, Copy, uniffi::Enum)]
-pub enum FfiWanted {
+pub enum FfiQueryKind {
     /// The nearest places.
     Nearest {
         /// How many.
@@ -64,11 +64,11 @@ pub enum FfiReadMode {
 
 impl FfiQuery {
     fn check(&self) -> Result<Query> {
-        let mut query = match self.wanted {
-            FfiWanted::Nearest { count } => Query::nearest(&self.name, unsigned("count", count)?),
-            FfiWanted::Within { meters } => Query::within(&self.name, meters),
-            FfiWanted::Inside { bounds } => Query::inside(&self.name, bounds.check()?),
-            FfiWanted::Value => Query::value(&self.name),
+        let mut query = match self.kind {
+            FfiQueryKind::Nearest { count } => Query::nearest(&self.name, unsigned("count", count)?),
+            FfiQueryKind::Within { meters } => Query::within(&self.name, meters),
+            FfiQueryKind::Inside { bounds } => Query::inside(&self.name, bounds.check()?),
+            FfiQueryKind::Value => Query::value(&self.name),
         }?;
         if let Some(position) = self.position {
             query = query.at(position.check()?);

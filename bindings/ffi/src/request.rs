@@ -152,7 +152,6 @@ impl FfiRequest {
                 cell: value.cell.map(|cell| cell.0),
                 etag: value.etag,
             },
-            _ => unreachable!("this crate is built with the core, and knows every kind of fetch"),
         };
         Self { id, backend: request.backend, fetch }
     }

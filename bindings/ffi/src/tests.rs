@@ -60,7 +60,7 @@ fn in_memory() -> FfiCache {
 }
 
 fn value(key: &str) -> Vec<FfiQuery> {
-    vec![FfiQuery { name: key.into(), wanted: FfiWanted::Value, position: None, cell: None }]
+    vec![FfiQuery { name: key.into(), kind: FfiQueryKind::Value, position: None, cell: None }]
 }
 
 fn ask(cache: &FfiCache, key: &str) -> Result<FfiStep> {
@@ -221,4 +221,16 @@ fn a_watch_retries_a_failing_server_as_back_off_allows() {
     cache.watch(value("key"), FfiReadMode::CacheThenNetwork, false, at(0)).unwrap();
     let requests = requests_while_watching(&cache, 600, &FfiOutcome::Failed { reason: "reset".into() });
     assert!((3..40).contains(&requests), "{requests}");
+}
+
+#[test]
+fn a_watch_outlives_a_panic() {
+    let cache = in_memory();
+    let ended = cache.watch(value("other"), FfiReadMode::CacheOnly, false, at(0)).unwrap();
+    let watch = cache.watch(value("key"), FfiReadMode::CacheOnly, false, at(0)).unwrap();
+    cache.unwatch(ended, at(0)).unwrap();
+    panic_in(&cache).unwrap_err();
+    cache.put("key".into(), Some(b"v".into()), FfiScope::Everywhere, None, at(0)).unwrap();
+    assert_eq!(cache.chores(at(0)).unwrap().due_watches, [watch]);
+    assert_eq!(done(cache.poll(watch, at(0)))[0].value, Some(b"v".into()));
 }

@@ -83,7 +83,6 @@ fn value_row(value: &CachedValue) -> [String; 3] {
         Scope::Cells(cells) => format!("{} cells", cells.count()),
         Scope::Group(group) => format!("{} cells of a group", group.cells().count()),
         Scope::Implicit { distribution, number } => format!("scope {number} of distribution {distribution}"),
-        other => format!("{other:?}"),
     };
     [scope, expiry(value.expires_in), value.payload.as_deref().map_or("no value here".into(), excerpt)]
 }

@@ -1,29 +1,29 @@
 //! The facade. It checks input, keeps time, and tracks the batches and requests that are under way.
 
-mod asking;
-mod chores;
+mod background;
+mod batches;
 mod delivery;
-mod downloads;
-mod flights;
-#[cfg(feature = "unstable-lab")]
-pub mod lab;
+mod lookup;
 mod packs;
+mod watch_state;
+mod watches;
 
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-use asking::Batch;
-use downloads::Download;
+use batches::Batch;
+use watch_state::Watches;
 
-use crate::api::{Contents, Fix, Options, Pack, PrefetchLevel, Statistics, Ticket, check_name};
-use crate::eviction::Viewer;
+use crate::fetch::Scheduler;
 use crate::geometry::{Bounds, Rect};
-use crate::knowledge::{Hooks, Kind, Knowledge, Layer, NewValue, Notice};
-use crate::source::{Flight, FlightId, Link, Motion};
-use crate::validity::{Expiry, Now};
-use crate::values::Scope;
+use crate::index::{Assumptions, Index, Kind, NewValue, Product};
+use crate::model::{
+    Contents, Fix, Inspection, Notice, Now, Options, PrefetchLevel, Scope, Statistics, Ticket, check_name,
+};
+use crate::packs::{Downloads, PackList, describe_packs};
+use crate::validity::Expiry;
 use crate::{Error, Result, limits};
 
 /// A cache of location-dependent data. See the [crate's documentation](crate) for an example.
@@ -31,39 +31,22 @@ use crate::{Error, Result, limits};
 /// It opens no socket, starts no thread and reads no clock. To share it between threads, put it in a
 /// mutex and send its requests with the mutex released.
 pub struct LocationCache {
-    knowledge: Knowledge,
-    motion: Motion,
-    /// One for each backend of the options.
-    links: Vec<Link>,
-    online: bool,
-    flights: BTreeMap<FlightId, Flight>,
-    /// By the number of the pack.
-    downloads: BTreeMap<u32, Download>,
+    pub(crate) index: Index<PackList>,
+    pub(crate) scheduler: Scheduler,
+    downloads: Downloads,
     batches: BTreeMap<Ticket, Batch>,
-    last_id: u64,
+    watches: Watches,
     /// The fix that was last fetched ahead of, so that one fix causes one such request at most.
     fetched_ahead_of: Option<Fix>,
-}
-
-/// What a cache file holds.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Inspection {
-    /// Its counters and sizes.
-    pub statistics: Statistics,
-    /// Its places, regions and values.
-    pub contents: Contents,
-    /// Its packs.
-    pub packs: Vec<Pack>,
 }
 
 /// What the cache file at `path` holds. It reads the file without changing it, and fails if a cache has
 /// it open.
 pub fn inspect(path: impl AsRef<Path>, now: Now) -> Result<Inspection, Notice> {
-    let mut knowledge = Knowledge::open_to_read(path.as_ref(), now)?;
-    let contents = knowledge.contents(&[Rect::WORLD]);
-    knowledge.check_reads()?;
-    Ok(Inspection { statistics: knowledge.statistics(), contents, packs: knowledge.describe_packs() })
+    let mut index = Index::<PackList>::inspect(path.as_ref(), now)?;
+    let contents = index.read(|reader| reader.contents(&[Rect::WORLD]));
+    index.check_reads()?;
+    Ok(Inspection { statistics: index.statistics(), contents, packs: describe_packs(&index) })
 }
 
 impl LocationCache {
@@ -75,53 +58,42 @@ impl LocationCache {
     pub fn open(path: impl AsRef<Path>, options: Options, now: Now) -> Result<Self> {
         let _span = tracing::debug_span!("open").entered();
         options.check()?;
-        Ok(Self::new(Knowledge::open(path.as_ref(), options, now)))
+        Ok(Self::new(Index::open(path.as_ref(), &options, now), &options))
     }
 
     /// A cache with no file. It takes about four times its budget in memory when full.
     pub fn in_memory(options: Options, now: Now) -> Result<Self> {
-        options.check()?;
-        Ok(Self::new(Knowledge::in_memory(options, Hooks::default(), now)))
+        Self::with_assumptions(&options, Arc::new(Product), now)
     }
 
-    fn new(knowledge: Knowledge) -> Self {
+    pub(crate) fn with_assumptions(
+        options: &Options,
+        assumptions: Arc<dyn Assumptions>,
+        now: Now,
+    ) -> Result<Self> {
+        options.check()?;
+        Ok(Self::new(Index::in_memory(options, assumptions, now), options))
+    }
+
+    fn new(index: Index<PackList>, options: &Options) -> Self {
         Self {
-            links: knowledge.options.backends.iter().map(|backend| Link::new(&backend.name)).collect(),
-            knowledge,
-            motion: Motion::default(),
-            online: true,
-            flights: BTreeMap::new(),
-            downloads: BTreeMap::new(),
+            index,
+            scheduler: Scheduler::new(options),
+            downloads: Downloads::new(options),
             batches: BTreeMap::new(),
-            last_id: 0,
+            watches: Watches::default(),
             fetched_ahead_of: None,
         }
-    }
-
-    fn set_time(&mut self, now: Now) {
-        self.knowledge.state.clock.advance(now);
-    }
-
-    fn backend_of(&self, name: &str) -> usize {
-        self.knowledge.options.backends.iter().position(|backend| backend.lists(name)).unwrap_or(0)
-    }
-
-    fn values_layer(&self, key: &str) -> Result<Layer> {
-        let key = check_name("key", key)?;
-        Ok(Layer::new(Kind::Values, self.links[self.backend_of(key)].name.clone(), key.into()))
     }
 
     /// Tells the cache where the user is.
     pub fn update(&mut self, fix: Fix, now: Now) -> Result<()> {
         fix.check()?;
-        self.set_time(now);
-        self.motion.update(fix, now.uptime_ms);
-        let wrap = self.knowledge.hooks.wrap_degrees;
-        self.knowledge.viewer = self
-            .motion
-            .fix
-            .position
-            .map(|position| Viewer::new(position, self.motion.heading_degrees(), wrap));
+        self.index.set_time(now);
+        let motion = &mut self.scheduler.motion;
+        motion.update(fix, now.uptime_ms);
+        self.index.set_user(motion.fix.position, motion.heading_degrees());
+        self.watches.wake_all_for_fix();
         Ok(())
     }
 
@@ -136,21 +108,22 @@ impl LocationCache {
         now: Now,
     ) -> Result<()> {
         let _span = tracing::debug_span!("put").entered();
-        let layer = self.values_layer(key)?;
+        let layer = self.scheduler.layer(Kind::Values, check_name("key", key)?);
         if payload.is_some_and(|payload| payload.len() > limits::PAYLOAD_BYTES) {
             return Err(Error::argument(
                 "payload",
                 format!("is larger than {} bytes", limits::PAYLOAD_BYTES),
             ));
         }
-        self.set_time(now);
+        self.index.set_time(now);
         let valid_ms = valid_for.map(|duration| duration.as_millis().try_into().unwrap_or(u64::MAX));
-        let expiry = Expiry::after(self.knowledge.now(), valid_ms);
-        let basis =
-            self.knowledge.put_value(&layer, NewValue { payload: payload.map(Arc::from), scope, expiry });
-        self.outdate_flights(Some(key));
-        self.knowledge.settle(&[basis]);
-        self.knowledge.disown_abandoned_file();
+        let value = NewValue {
+            payload: payload.map(Arc::from),
+            scope,
+            expiry: Expiry::after(self.index.now(), valid_ms),
+        };
+        self.index.write(|transaction| transaction.put_value(&layer, value));
+        self.outdate_jobs(Some(key));
         Ok(())
     }
 
@@ -159,88 +132,84 @@ impl LocationCache {
     pub fn invalidate(&mut self, name: Option<&str>, area: Option<Bounds>, now: Now) -> Result<()> {
         let _span = tracing::debug_span!("invalidate").entered();
         name.map(|name| check_name("name", name)).transpose()?;
-        self.set_time(now);
-        match area {
+        self.index.set_time(now);
+        self.index.write(|transaction| match area {
             Some(bounds) => {
-                bounds.rects().into_iter().for_each(|rect| self.knowledge.invalidate(name, Some(rect)))
+                bounds.rects().into_iter().for_each(|rect| transaction.invalidate(name, Some(rect)))
             }
-            None => self.knowledge.invalidate(name, None),
-        }
-        self.outdate_flights(name);
-        self.knowledge.settle(&[]);
-        self.knowledge.disown_abandoned_file();
-        self.knowledge.warn_of_spared_file();
+            None => transaction.invalidate(name, None),
+        });
+        self.outdate_jobs(name);
         Ok(())
     }
 
-    fn outdate_flights(&mut self, name: Option<&str>) {
-        for flight in self.flights.values_mut() {
-            flight.outdated |=
-                flight.questions.iter().any(|question| name.is_none_or(|name| *question.layer.name == *name));
-        }
-        self.tend_flights();
+    /// After the app has changed the collection or key `name`, or all of them.
+    fn outdate_jobs(&mut self, name: Option<&str>) {
+        self.scheduler.outdate(|job| {
+            job.queries.iter().any(|query| name.is_none_or(|name| *query.layer.name == *name))
+        });
+        self.finish_stalled_jobs();
+        self.watches.wake_all();
     }
 
     /// Forgets all data, packs and statistics, and leaves none of their bytes in the file. The latest fix stays.
     /// A file that could not be opened is left as it is, with a [`Notice::FileUnusable`].
     pub fn clear(&mut self, now: Now) {
         let _span = tracing::debug_span!("clear").entered();
-        self.set_time(now);
+        self.index.set_time(now);
         self.downloads.clear();
-        self.outdate_flights(None);
-        self.flights.values_mut().for_each(|flight| flight.outdated = true);
-        self.knowledge.clear();
+        self.scheduler.outdate(|_| true);
+        self.outdate_jobs(None);
+        self.index.clear();
     }
 
     /// While offline the cache hands out no request. Going online counts as a reconnection: it ends any
     /// back-off that the server did not ask for, and makes a report due.
     pub fn set_online(&mut self, online: bool) {
-        self.online = online;
-        self.links.iter_mut().for_each(Link::reconnected);
-        self.knowledge.revision += 1;
-        self.tend_flights();
+        self.scheduler.set_online(online);
+        self.index.raise_revision();
+        self.finish_stalled_jobs();
+        self.watches.wake_all();
     }
 
     /// Changes how much is fetched beyond what queries need, for example on a metered network.
     pub fn set_prefetch(&mut self, level: PrefetchLevel) {
-        self.knowledge.options.prefetch = level;
+        self.scheduler.prefetch = level;
     }
 
     /// Changes the budget. A cache that is over it shrinks a step now, and a step with each later miss
     /// and call of [`chores`](Self::chores).
     pub fn set_budget(&mut self, budget_bytes: u64, now: Now) {
-        self.set_time(now);
-        self.knowledge.set_budget(budget_bytes);
+        self.index.set_time(now);
+        self.index.write(|transaction| transaction.set_budget(budget_bytes));
     }
 
     /// Saves the access statistics, which hits keep in memory. Dropping the cache does so too.
     pub fn flush(&mut self, now: Now) {
-        self.set_time(now);
-        self.knowledge.flush();
+        self.index.set_time(now);
+        self.index.flush();
     }
 
-    /// A number that changes whenever knowledge does. A watched query needs asking again when this
-    /// changes, on a fix, and when its answer expires.
+    /// A number that changes whenever the cached data does. A query may have a new answer when this
+    /// changes, on a fix, and when its answer expires. A [`watch`](Self::watch) follows all three.
     pub fn revision(&self) -> u64 {
-        self.knowledge.revision
+        self.index.revision()
     }
 
     /// What the cache has done and how much it holds.
     pub fn statistics(&self) -> Statistics {
-        self.knowledge.statistics()
+        self.index.statistics()
     }
 
     /// Trouble with the file or a pack since the last call.
     pub fn take_notices(&mut self) -> Vec<Notice> {
-        std::mem::take(&mut self.knowledge.notices)
+        self.index.take_notices()
     }
 
     /// The places, regions and values held in `area`, or everywhere, packs included. It reads every block there.
     pub fn contents(&mut self, area: Option<Bounds>, now: Now) -> Contents {
-        self.set_time(now);
-        let contents = self.knowledge.contents(&area.map_or(vec![Rect::WORLD], Bounds::rects));
-        self.knowledge.tidy();
-        contents
+        self.index.set_time(now);
+        self.index.read(|reader| reader.contents(&area.map_or(vec![Rect::WORLD], Bounds::rects)))
     }
 }
 
@@ -248,7 +217,7 @@ impl Drop for LocationCache {
     fn drop(&mut self) {
         // A panic may have left a change half made, which must not reach the file.
         if !std::thread::panicking() {
-            self.knowledge.close();
+            self.index.close();
         }
     }
 }

@@ -1,12 +1,12 @@
-//! Keeping, refreshing, listing and releasing packs.
+//! Keeping, downloading, refreshing, listing and releasing packs.
 
 use std::sync::Arc;
 
 use super::LocationCache;
-use crate::api::{Area, Pack, check_name};
-use crate::knowledge::{KeptPack, Kind, Layer, Plan};
-use crate::packs::cover;
-use crate::validity::Now;
+use crate::fetch::{Need, Owner};
+use crate::index::{Kind, Layer, PinnedArea};
+use crate::model::{Area, Now, Pack, PackStep, check_name};
+use crate::packs::{KeptPack, add_pack, cover, describe_packs};
 use crate::{Error, Result, limits};
 
 impl LocationCache {
@@ -28,53 +28,51 @@ impl LocationCache {
             Area::Corridor { route, .. } if !keys.is_empty() => route.clone(),
             _ => Vec::new(),
         };
-        let plan = Arc::new(Plan { rects, waypoints });
-        self.set_time(now);
-        match self.knowledge.pack_named(name).cloned() {
-            Some(old) => {
-                self.downloads.entry(old.number).and_modify(|download| download.problem = None);
-                let same_layers =
-                    old.layers.iter().map(|layer| layer.in_pack(None)).eq(layers.iter().cloned());
-                if same_layers && self.knowledge.plan(old.number).is_some_and(|old| old == plan) {
-                    return Ok(());
-                }
-                self.stop_download(old.number);
-                self.knowledge.release_pack(old.number);
+        let area = Arc::new(PinnedArea { rects, waypoints });
+        self.index.set_time(now);
+        let old = self.index.pins().named(name).cloned();
+        if let Some(old) = &old {
+            self.downloads.forget_problem(old.pin);
+            let same_layers = old.layers.iter().map(|layer| layer.in_pin(None)).eq(layers.iter().cloned());
+            if same_layers
+                && self.index.read(|reader| reader.pinned_area(old.pin)).is_some_and(|old| old == area)
+            {
+                return Ok(());
             }
-            None if self.knowledge.state.packs.len() >= limits::PACKS => {
-                return Err(Error::argument(
-                    "pack",
-                    format!("would be one more than the limit of {}", limits::PACKS),
-                ));
-            }
-            None => {}
+            self.stop_download(old.pin);
+        } else if self.index.pins().iter().len() >= limits::PACKS {
+            return Err(Error::argument(
+                "pack",
+                format!("would be one more than the limit of {}", limits::PACKS),
+            ));
         }
-        let number = self.knowledge.add_pack(name, &layers, bounds, plan);
-        self.stop_download(number);
-        self.knowledge.settle(&[]);
+        let pin = self.index.write(|transaction| {
+            old.inspect(|old| transaction.pins_mut().remove(old.pin));
+            add_pack(transaction, name, &layers, bounds, area)
+        });
+        self.stop_download(pin);
+        self.watches.wake_all();
         Ok(())
     }
 
     fn layers_for_pack(&self, collections: &[&str], keys: &[&str]) -> Result<Vec<Layer>> {
         if !(1..=limits::PACK_NAMES).contains(&(collections.len() + keys.len())) {
-            return Err(Error::argument(
-                "pack",
-                format!("must have between 1 and {} collections and keys", limits::PACK_NAMES),
-            ));
+            let reason = format!("must have between 1 and {} collections and keys", limits::PACK_NAMES);
+            return Err(Error::argument("pack", reason));
         }
         let mut layers = Vec::new();
         for (kind, argument, names) in
             [(Kind::Places, "collection", collections), (Kind::Values, "key", keys)]
         {
             for name in names {
-                let backend = self.backend_of(check_name(argument, name)?);
-                if !self.knowledge.options.backends[backend].allows_prefetch {
+                let backend = self.scheduler.backend_of(check_name(argument, name)?);
+                if !self.scheduler.settings(backend).allows_prefetch {
                     return Err(Error::argument(
                         argument,
                         format!("{name:?} is from a backend that allows no prefetch"),
                     ));
                 }
-                let layer = Layer::new(kind, self.links[backend].name.clone(), (*name).into());
+                let layer = self.scheduler.layer(kind, name);
                 if !layers.contains(&layer) {
                     layers.push(layer);
                 }
@@ -85,33 +83,57 @@ impl LocationCache {
 
     /// Has the next [`download`](Self::download) fetch all of the pack again. It answers queries meanwhile.
     pub fn refresh(&mut self, name: &str, now: Now) -> Result<()> {
-        let number = self.number_of(name)?;
-        self.set_time(now);
-        self.stop_download(number);
-        self.knowledge.pack(number).into_iter().for_each(KeptPack::rewind);
-        self.knowledge.settle(&[]);
+        let pin = self.pack_named(name)?.pin;
+        self.index.set_time(now);
+        self.stop_download(pin);
+        self.index.write(|transaction| transaction.pins_mut().get_mut(pin).map(KeptPack::rewind));
         Ok(())
     }
 
     /// Deletes the pack `name`, if there is one. A large one goes a step now, and a step with each later miss
     /// and call of [`chores`](Self::chores).
     pub fn release(&mut self, name: &str, now: Now) {
-        self.set_time(now);
-        if let Ok(number) = self.number_of(name) {
-            self.stop_download(number);
-            self.knowledge.release_pack(number);
-            self.knowledge.settle(&[]);
+        self.index.set_time(now);
+        if let Some(pin) = self.index.pins().named(name).map(|pack| pack.pin) {
+            self.stop_download(pin);
+            self.index.write(|transaction| transaction.pins_mut().remove(pin));
+            self.watches.wake_all();
         }
     }
 
     /// The packs, by name.
     pub fn packs(&mut self, now: Now) -> Vec<Pack> {
-        self.set_time(now);
-        self.knowledge.check_packs();
-        self.knowledge.describe_packs()
+        self.index.set_time(now);
+        self.index.check_pins();
+        describe_packs(&self.index)
     }
 
-    pub(super) fn number_of(&self, name: &str) -> Result<u32> {
-        self.knowledge.pack_named(name).map(|pack| pack.number).ok_or_else(|| Error::UnknownPack(name.into()))
+    fn pack_named(&self, name: &str) -> Result<&KeptPack> {
+        self.index.pins().named(name).ok_or_else(|| Error::UnknownPack(name.into()))
+    }
+}
+
+impl LocationCache {
+    /// The next step in downloading the pack `name`. Its progress is saved, so it can go on after a restart.
+    pub fn download(&mut self, name: &str, now: Now) -> Result<PackStep> {
+        let _span = tracing::debug_span!("download").entered();
+        self.index.set_time(now);
+        self.index.check_pins();
+        self.finish_stalled_jobs();
+        let pin = self.pack_named(name)?.pin;
+        let need = self.downloads.next(&mut self.index, &mut self.scheduler, pin);
+        let pack = self.pack_named(name)?.describe(&self.index);
+        Ok(match need {
+            Ok(Some(Need::Send(request))) => PackStep::Fetch { pack, request },
+            Ok(Some(Need::Await(request))) => PackStep::Wait { pack, request },
+            ended => PackStep::Done(Pack { problem: ended.err(), ..pack }),
+        })
+    }
+
+    /// A reply that is on its way must not be taken for one to a later download.
+    fn stop_download(&mut self, pin: u32) {
+        self.downloads.remove(pin);
+        self.scheduler.outdate(|job| job.owner == Owner::Pin(pin));
+        self.finish_stalled_jobs();
     }
 }

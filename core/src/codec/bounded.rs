@@ -9,23 +9,23 @@ use serde::{Deserialize, Deserializer};
 
 use crate::limits;
 
-/// At most `most` entries. A longer list is refused before it is read, if the encoding states its length.
+/// At most `max` entries. A longer list is refused before it is read, if the encoding states its length.
 pub(crate) fn list<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
     from: D,
-    most: usize,
+    max: usize,
     what: &'static str,
 ) -> Result<Vec<T>, D::Error> {
-    checked_list(from, most, what, |_| Ok(()))
+    checked_list(from, max, what, |_| Ok(()))
 }
 
 /// [`list`] that stops at the first entry that `check` refuses.
 pub(crate) fn checked_list<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
     from: D,
-    most: usize,
+    max: usize,
     what: &'static str,
     check: impl FnMut(&T) -> Result<(), String>,
 ) -> Result<Vec<T>, D::Error> {
-    from.deserialize_seq(List { most, what, check, entry: PhantomData })
+    from.deserialize_seq(List { max, what, check, entry: PhantomData })
 }
 
 /// At most [`limits::ENTRIES`].
@@ -44,12 +44,12 @@ pub(crate) fn count<'de, D: Deserializer<'de>, T: Deserialize<'de> + Into<u64> +
 }
 
 /// The words of a refusal.
-pub(crate) fn too_many(most: usize, what: &str) -> String {
-    format!("it has more than {most} {what}")
+pub(crate) fn too_many(max: usize, what: &str) -> String {
+    format!("it has more than {max} {what}")
 }
 
 struct List<T, F> {
-    most: usize,
+    max: usize,
     what: &'static str,
     check: F,
     entry: PhantomData<T>,
@@ -64,14 +64,14 @@ impl<'de, T: Deserialize<'de>, F: FnMut(&T) -> Result<(), String>> Visitor<'de> 
 
     fn visit_seq<A: SeqAccess<'de>>(mut self, mut entries: A) -> Result<Vec<T>, A::Error> {
         let (stated, refusal) =
-            (entries.size_hint().unwrap_or(0), || A::Error::custom(too_many(self.most, self.what)));
-        if stated > self.most {
+            (entries.size_hint().unwrap_or(0), || A::Error::custom(too_many(self.max, self.what)));
+        if stated > self.max {
             return Err(refusal());
         }
         // The stated length may be a lie, so it reserves only a little.
         let mut list = Vec::with_capacity(stated.min(1024));
         while let Some(entry) = entries.next_element()? {
-            if list.len() == self.most {
+            if list.len() == self.max {
                 return Err(refusal());
             }
             (self.check)(&entry).map_err(A::Error::custom)?;

@@ -20,7 +20,7 @@ const CLOSE_SHARE: f64 = 0.1;
 /// ranks scopes of cells, which have no distance, and keeps a far place while the user is reading about it.
 const RECEDING_METERS_PER_SECOND: f64 = 10.0;
 
-/// Places are shed a few at a time and fetched a few dozen at a time, so a block's own density of bytes says
+/// Places are evicted a few at a time and fetched a few dozen at a time, so a block's own density of bytes says
 /// little. It gets this weight against that of a nominal block that spans the spread.
 const OWN_DENSITY_WEIGHT: f64 = 0.25;
 const NOMINAL_BLOCK_BYTES: f64 = 4096.0;
@@ -38,7 +38,7 @@ const BEHIND_WEIGHT: f64 = 0.5;
 const METERS_STEP: f64 = 1.002;
 const SECONDS_STEP: f64 = 1.02;
 
-/// Running medians over the cache's contents. Evictions soon settle them, so they are not saved.
+/// Running medians over the cache's contents. They converge within a few evictions, so they are not saved.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Spread {
     /// Of the distance from the user.
@@ -71,7 +71,7 @@ fn meters_to_middle(candidate: &Candidate) -> f64 {
     meters_to_edge(candidate) + candidate.square_meters.sqrt() / 2.0
 }
 
-pub(super) fn worth(candidate: &Candidate) -> f64 {
+pub(super) fn score(candidate: &Candidate) -> f64 {
     let use_per_byte =
         if candidate.holds_places { use_of_places(candidate) } else { use_of_value(candidate) };
     candidate.share * use_per_byte * candidate.download_cost
@@ -107,7 +107,7 @@ mod tests {
                 idle_seconds: 1e9,
                 ..BASE
             };
-            worth(&at(100.0, 200.0)) / worth(&at(3000.0, 500.0))
+            score(&at(100.0, 200.0)) / score(&at(3000.0, 500.0))
         };
         assert!(preference(1.0) > 1.0);
         assert!((preference(0.01) / preference(1000.0) - 1.0).abs() < 1e-9);
@@ -117,7 +117,7 @@ mod tests {
     fn recent_use_counts_for_what_is_far_or_has_no_distance() {
         for meters in [Some(5e6), None] {
             let [recent, old] =
-                [10.0, 1e4].map(|idle_seconds| worth(&Candidate { meters, idle_seconds, ..BASE }));
+                [10.0, 1e4].map(|idle_seconds| score(&Candidate { meters, idle_seconds, ..BASE }));
             assert!(recent > 2.0 * old);
         }
     }
@@ -132,8 +132,8 @@ mod tests {
             idle_seconds: 3600.0,
             ..on_route
         };
-        assert!(worth(&on_route) > worth(&left));
-        assert!(worth(&on_route) > worth(&Candidate { behind: true, ..on_route }));
+        assert!(score(&on_route) > score(&left));
+        assert!(score(&on_route) > score(&Candidate { behind: true, ..on_route }));
     }
 
     #[test]

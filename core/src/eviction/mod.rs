@@ -5,9 +5,9 @@
 mod adaptive;
 mod policy;
 mod rates;
-mod viewer;
+mod user_position;
 
 pub use adaptive::Spread;
-pub use policy::{Candidate, Policy};
-pub(crate) use rates::Rates;
-pub(crate) use viewer::Viewer;
+pub use policy::Candidate;
+pub(crate) use rates::{RateRow, Rates};
+pub(crate) use user_position::UserPosition;

@@ -1,31 +1,12 @@
-//! The replacement policies. Each gives a candidate a worth, and the least worth goes first.
+//! The replacement policies. Each gives a candidate a score, and the lowest score is evicted first.
 
 use super::{Spread, adaptive};
-
-/// What goes first when room is short.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[non_exhaustive]
-pub enum Policy {
-    /// The least expected use for each byte, judged by how often its key or collection is asked for, its
-    /// area, its distance and its last use.
-    #[default]
-    Adaptive,
-    /// The least probability of access × area.
-    Pa,
-    /// The least probability × area ÷ distance.
-    PaidU,
-    /// As [`PaidU`](Self::PaidU), with whatever lies behind the user first.
-    PaidD,
-    /// The least recently used.
-    Lru,
-    /// The farthest, with whatever lies behind the user first.
-    Far,
-}
+use crate::model::Policy;
 
 /// A value, or part of a block of places, as a policy sees it.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Candidate {
-    /// Numbers values in the order in which they were learned. `None` for anything else.
+    /// Numbers values in the order in which they were stored. `None` for anything else.
     pub serial: Option<u64>,
     /// Whether it is part of a block of places.
     pub holds_places: bool,
@@ -44,7 +25,7 @@ pub struct Candidate {
     pub longest_meters: f64,
     /// Whether the user is moving away from it.
     pub behind: bool,
-    /// The time since it was learned or last used.
+    /// The time since it was stored or last used.
     pub idle_seconds: f64,
     /// The bytes that evicting it frees.
     pub bytes: f64,
@@ -56,14 +37,14 @@ pub struct Candidate {
 const SHORTEST_METERS: f64 = 1.0;
 
 impl Policy {
-    pub(crate) fn worth(self, candidate: &Candidate) -> f64 {
+    pub(crate) fn score(self, candidate: &Candidate) -> f64 {
         let Candidate { probability, square_meters, behind, idle_seconds, download_cost, .. } = *candidate;
         let meters = candidate.meters.unwrap_or(0.0);
         let pa = probability * square_meters * download_cost;
         // The paper's δ, which puts what lies behind the user beyond everything ahead.
         let delta = if behind { candidate.longest_meters } else { 1.0 };
         match self {
-            Self::Adaptive => adaptive::worth(candidate),
+            Self::Adaptive => adaptive::score(candidate),
             Self::Pa => pa,
             Self::PaidU => pa / meters.max(SHORTEST_METERS),
             Self::PaidD => pa / (meters.max(SHORTEST_METERS) * delta),
@@ -109,17 +90,17 @@ pub(super) mod tests {
         for (candidate, minded_by) in worse {
             for policy in [Adaptive, Pa, PaidU, PaidD, Lru, Far] {
                 assert_eq!(
-                    policy.worth(&candidate) < policy.worth(&BASE),
+                    policy.score(&candidate) < policy.score(&BASE),
                     minded_by.contains(&policy),
                     "{policy:?}"
                 );
             }
         }
-        assert!(Lru.worth(&Candidate { idle_seconds: 61.0, ..BASE }) < Lru.worth(&BASE));
+        assert!(Lru.score(&Candidate { idle_seconds: 61.0, ..BASE }) < Lru.score(&BASE));
     }
 
     #[test]
     fn paid_survives_a_distance_of_zero() {
-        assert!(Policy::PaidU.worth(&Candidate { meters: Some(0.0), ..BASE }).is_finite());
+        assert!(Policy::PaidU.score(&Candidate { meters: Some(0.0), ..BASE }).is_finite());
     }
 }

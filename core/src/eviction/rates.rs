@@ -1,9 +1,7 @@
 //! How often each key and collection is asked for, in a table of bounded size.
 
-use rustc_hash::FxHashMap;
-use serde::{Deserialize, Serialize};
-
 use crate::validity::Tick;
+use rustc_hash::FxHashMap;
 
 /// The weight of the latest interval in the paper's exponential ageing.
 const ALPHA: f64 = 0.25;
@@ -21,21 +19,21 @@ const REMEMBERED_ACCESSES: f64 = 200.0;
 const PRIOR_ACCESSES: f64 = 4.0;
 
 const ROW_BYTES: u64 = 24;
-const FEWEST_ROWS: u64 = 8;
-const MOST_ROWS: u64 = 4096;
+const MIN_ROWS: u64 = 8;
+const MAX_ROWS: u64 = 4096;
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Rates {
-    rows: FxHashMap<i64, Row>,
+    pub rows: FxHashMap<i64, RateRow>,
     /// The sum of all counts, those of dropped rows included.
-    total: f64,
+    pub total: f64,
 }
 
-#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
-struct Row {
-    probability: f32,
-    count: f32,
-    last_access: Tick,
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct RateRow {
+    pub probability: f32,
+    pub count: f32,
+    pub last_access: Tick,
 }
 
 impl Rates {
@@ -43,7 +41,7 @@ impl Rates {
         let row = match self.rows.get_mut(&layer) {
             Some(row) => row,
             None => {
-                self.make_room(budget_bytes);
+                self.limit_size(budget_bytes);
                 self.rows.entry(layer).or_default()
             }
         };
@@ -51,7 +49,7 @@ impl Rates {
         row.probability = (ALPHA / seconds + (1.0 - ALPHA) * f64::from(row.probability)) as f32;
         (row.count, row.last_access) = (row.count + 1.0, now);
         self.total += 1.0;
-        // Counts fade with queries, not time, so a week in a pocket forgets nothing.
+        // Counts fade with queries, not time, so a week without use forgets nothing.
         if self.total > 1000.0 + REMEMBERED_ACCESSES * self.rows.len() as f64 {
             self.total /= 2.0;
             self.rows.values_mut().for_each(|row| row.count /= 2.0);
@@ -59,14 +57,14 @@ impl Rates {
     }
 
     /// Holds the table to a twentieth of the budget by LFU, an eighth of the rows at a time.
-    pub fn make_room(&mut self, budget_bytes: u64) {
-        let most = (budget_bytes / 20 / ROW_BYTES).clamp(FEWEST_ROWS, MOST_ROWS) as usize;
-        if self.rows.len() >= most {
+    pub fn limit_size(&mut self, budget_bytes: u64) {
+        let max_rows = (budget_bytes / 20 / ROW_BYTES).clamp(MIN_ROWS, MAX_ROWS) as usize;
+        if self.rows.len() >= max_rows {
             let mut rows: Vec<_> = self.rows.drain().collect();
             rows.sort_unstable_by(|(_, a), (_, b)| {
                 b.count.total_cmp(&a.count).then(b.last_access.cmp(&a.last_access))
             });
-            self.rows.extend(rows.into_iter().take(most - most / 8));
+            self.rows.extend(rows.into_iter().take(max_rows - max_rows / 8));
         }
     }
 

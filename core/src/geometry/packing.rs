@@ -4,7 +4,7 @@ use super::{Position, Rect};
 use crate::codec::varint;
 use crate::limits;
 
-const MOST_DECIMALS: u8 = 7;
+const MAX_DECIMALS: u8 = 7;
 const RAW: u8 = 255;
 
 /// One byte for the number of decimals, then the differences in latitude and longitude from each
@@ -15,7 +15,7 @@ pub(crate) fn pack_positions(positions: impl Iterator<Item = Position> + Clone) 
         let scale = scale(*decimals);
         coordinates.clone().flatten().all(|degrees| (degrees * scale).round() / scale == degrees)
     };
-    let Some(decimals) = (0..=MOST_DECIMALS).find(exact) else {
+    let Some(decimals) = (0..=MAX_DECIMALS).find(exact) else {
         return std::iter::once(RAW).chain(coordinates.flatten().flat_map(f64::to_le_bytes)).collect();
     };
     let mut out = vec![decimals];
@@ -34,7 +34,7 @@ pub(crate) fn pack_positions(positions: impl Iterator<Item = Position> + Clone) 
 /// `None` unless the bytes hold exactly `count` valid positions.
 pub(crate) fn unpack_positions(mut bytes: &[u8], count: usize) -> Option<Vec<Position>> {
     let decimals = *bytes.split_off_first()?;
-    if decimals > MOST_DECIMALS && decimals != RAW {
+    if decimals > MAX_DECIMALS && decimals != RAW {
         return None;
     }
     let next = |bytes: &mut &[u8], last: &mut i64| {

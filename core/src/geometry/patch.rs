@@ -9,7 +9,7 @@ use geo::{Area, BooleanOps, Coord, LineString, MultiPolygon, OpType};
 use super::{Polygon, Position, Rect};
 
 /// Scanning a part at more heights than this would cost more than a request.
-const MOST_SCAN_LINES: usize = 2048;
+const MAX_SCAN_LINES: usize = 2048;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Patch(MultiPolygon);
@@ -102,7 +102,7 @@ fn middles(part: &geo::Polygon) -> Vec<Position> {
     // The very middle of two tiles would be on their border.
     let between = |low: f64, high: f64| low + (high - low) * 0.4713;
     let mut middles = Vec::new();
-    for slab in heights.windows(2).step_by(1 + heights.len() / MOST_SCAN_LINES) {
+    for slab in heights.windows(2).step_by(1 + heights.len() / MAX_SCAN_LINES) {
         let y = between(slab[0], slab[1]);
         let crossing = edges.iter().filter(|edge| (edge.start.y < y) != (edge.end.y < y));
         let mut xs: Vec<_> =

@@ -3,7 +3,7 @@
 //! Only the choice of where to ask rests on this arithmetic. What a pack knows is still its scopes alone.
 
 use crate::geometry::{METERS_PER_DEGREE, Origin, Patch, Polygon, Position, Rect};
-use crate::values::{Circle, Scope};
+use crate::model::{Circle, Scope};
 
 /// Scopes stop a centimetre or two short of their borders. Asking there would only bring single positions.
 const SEAM_METERS: f64 = 0.05;
@@ -12,8 +12,8 @@ const SEAM_METERS: f64 = 0.05;
 const CRACK_METERS: f64 = 0.25;
 
 /// A rectangle that needs more scopes than this, or brings this many that hold one position, is given up.
-const MOST_SCOPES: usize = 4096;
-const MOST_POINTS: usize = 64;
+const MAX_SCOPES: usize = 4096;
+const MAX_POINTS: usize = 64;
 
 const CIRCLE_VERTICES: u32 = 48;
 
@@ -24,7 +24,7 @@ pub(crate) struct Coverage {
     waypoints: Vec<Position>,
     scopes: Vec<Scope>,
     points: usize,
-    /// The scopes of the values before this serial number have been taken away.
+    /// The scopes of the values before this serial number have been subtracted.
     pub next_serial: u64,
 }
 
@@ -35,7 +35,7 @@ impl Coverage {
         Self { rect, left: Patch::of_rect(rect), waypoints, scopes: Vec::new(), points: 0, next_serial }
     }
 
-    pub fn take_away(&mut self, scopes: Vec<Scope>) {
+    pub fn subtract(&mut self, scopes: Vec<Scope>) {
         let is_point = !scopes.is_empty() && scopes.iter().all(|scope| scope.square_meters() < 1e-2);
         if is_point && !self.left.drop_sliver(CRACK_METERS / METERS_PER_DEGREE) {
             self.points += 1;
@@ -67,7 +67,7 @@ impl Coverage {
                 })
         };
         if let Some(position) = self.left.find(is_clear) {
-            let is_hopeless = self.points > MOST_POINTS || self.scopes.len() > MOST_SCOPES;
+            let is_hopeless = self.points > MAX_POINTS || self.scopes.len() > MAX_SCOPES;
             return if is_hopeless {
                 Err("the scopes of its values are too small to cover it")
             } else {

@@ -2,24 +2,21 @@
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
-use super::leases::{Crowding, Leases};
+use super::expiries::{AreaExpiries, WhenMany};
 use super::regions::{REGION_BYTES, Regions};
-use super::{Place, list};
 use crate::geometry::{Position, Rect};
+use crate::model::Place;
 use crate::validity::{Effect, Expiry, Tick};
 
-const LEASE_BYTES: u64 = 26;
+const AREA_EXPIRY_BYTES: u64 = 26;
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone)]
 pub(crate) struct PlaceBlock {
     pub rect: Rect,
-    #[serde(with = "held_places")]
     pub places: Vec<HeldPlace>,
     pub regions: Regions,
-    pub leases: Leases,
-    /// When the backend's retention ends for the oldest of what it knows.
+    pub expiries: AreaExpiries,
+    /// When the backend's retention ends for its oldest data.
     pub delete_at: Expiry,
 }
 
@@ -29,7 +26,7 @@ pub(crate) struct HeldPlace {
     pub position: Position,
     pub id_hash: u64,
     pub place: Arc<Place>,
-    /// The place's own interval. The lease on its square applies too.
+    /// The place's own interval. The expiry of the area round it applies too.
     pub expiry: Expiry,
 }
 
@@ -53,22 +50,22 @@ impl HeldPlace {
     }
 }
 
-/// "These pieces hold exactly these places, and others only inside these regions, until then."
+/// What a reply proves: until `expiry`, the pieces hold exactly these places, and others only inside the regions.
 #[derive(Debug, Clone)]
-pub(crate) struct Statement {
+pub(crate) struct AreaContents {
     pub pieces: Vec<Rect>,
-    /// A few rectangles that cover the pieces, for the lease.
+    /// A few rectangles that cover the pieces, to which the expiry is attached.
     pub areas: Vec<Rect>,
     pub places: Vec<HeldPlace>,
     pub regions: Vec<Rect>,
     pub expiry: Expiry,
 }
 
-impl Statement {
+impl AreaContents {
     /// What it says about `rect`, if anything.
-    pub fn clipped(&self, rect: Rect) -> Option<Statement> {
+    pub fn clipped(&self, rect: Rect) -> Option<AreaContents> {
         let clip = |rects: &[Rect]| rects.iter().filter_map(|own| own.intersection(rect)).collect::<Vec<_>>();
-        Some(clip(&self.pieces)).filter(|pieces| !pieces.is_empty()).map(|pieces| Statement {
+        Some(clip(&self.pieces)).filter(|pieces| !pieces.is_empty()).map(|pieces| AreaContents {
             pieces,
             areas: clip(&self.areas),
             places: self.places.iter().filter(|held| rect.covers(held.square())).cloned().collect(),
@@ -88,7 +85,7 @@ impl PlaceBlock {
             rect,
             places: Vec::new(),
             regions: Regions::of([rect]),
-            leases: Leases::default(),
+            expiries: AreaExpiries::default(),
             delete_at: Expiry::NEVER,
         }
     }
@@ -100,14 +97,14 @@ impl PlaceBlock {
             && self.rect.without_all(&self.regions.iter().collect::<Vec<_>>()).is_empty()
     }
 
-    /// Replaces what was known inside the statement's pieces, which lie within the block. The statement's
+    /// Replaces what was known inside the pieces of `contents`, which lie within the block. Its
     /// regions say nothing, so whatever is known and in date under them stays.
-    pub fn replace(&mut self, statement: Statement, now: Tick, crowding: Crowding) {
-        let Statement { pieces, areas, places, regions, expiry } = statement;
+    pub fn replace(&mut self, contents: AreaContents, now: Tick, when_many: WhenMany) {
+        let AreaContents { pieces, areas, places, regions, expiry } = contents;
         let common = |these: &[Rect], those: &[Rect]| -> Vec<Rect> {
             these.iter().flat_map(|this| those.iter().filter_map(|that| this.intersection(*that))).collect()
         };
-        let missing: Vec<_> = self.regions.iter().chain(self.leases.ended(now)).collect();
+        let missing: Vec<_> = self.regions.iter().chain(self.expiries.ended(now)).collect();
         let mut regions = common(&regions, &pieces);
         let unexplored = common(&regions, &missing);
         let replaced = |held: &HeldPlace| {
@@ -120,23 +117,23 @@ impl PlaceBlock {
         unexplored.into_iter().for_each(|region| self.regions.insert(region));
         self.regions.merge_under_full_entries();
         regions.retain(|region| !missing.iter().any(|rect| rect.covers(*region)));
-        self.leases.release(&pieces, &regions, now, crowding);
-        areas.into_iter().for_each(|area| self.leases.add(area, expiry, now, crowding));
+        self.expiries.release(&pieces, &regions, now, when_many);
+        areas.into_iter().for_each(|area| self.expiries.add(area, expiry, now, when_many));
     }
 
     pub fn apply(&mut self, effect: Effect, now: Tick) {
         if effect == Effect::LostTime {
-            self.delete_at.doubt();
+            self.delete_at.end_if_finite();
         }
         match effect {
             Effect::LostTime | Effect::LostReports => {
-                self.leases.doubt();
-                self.places.iter_mut().for_each(|held| held.expiry.doubt());
+                self.expiries.end_if_finite();
+                self.places.iter_mut().for_each(|held| held.expiry.end_if_finite());
             }
             Effect::Dropped => *self = Self::unexplored(self.rect),
             Effect::Invalidated(area) => {
                 if let Some(area) = area.unwrap_or(self.rect).intersection(self.rect) {
-                    self.leases.add(area, Expiry::INVALIDATED, now, Crowding::Merge);
+                    self.expiries.add(area, Expiry::INVALIDATED, now, WhenMany::Merge);
                 }
             }
         }
@@ -148,7 +145,7 @@ impl PlaceBlock {
             rect,
             places: self.places.iter().filter(|held| rect.covers(held.square())).cloned().collect(),
             regions: Regions::of(self.regions.iter().filter_map(|region| region.intersection(rect))),
-            leases: self.leases.clipped(rect),
+            expiries: self.expiries.clipped(rect),
             delete_at: self.delete_at,
         }
     }
@@ -161,30 +158,16 @@ impl PlaceBlock {
             _ => true,
         };
         crowded && self.places.iter().any(|held| held.square() != self.places[0].square())
-            || self.regions.len() + self.leases.all().len() > 128
+            || self.regions.len() + self.expiries.all().len() > 128
     }
 
     pub fn bytes(&self) -> u64 {
         self.places.iter().map(HeldPlace::bytes).sum::<u64>()
             + self.regions.len() as u64 * REGION_BYTES
-            + self.leases.all().len() as u64 * LEASE_BYTES
+            + self.expiries.all().len() as u64 * AREA_EXPIRY_BYTES
     }
 
     pub fn expiry_of(&self, held: &HeldPlace) -> Expiry {
-        held.expiry.min(self.leases.expiry_in(held.square()))
-    }
-}
-
-mod held_places {
-    use serde::{Deserializer, Serializer};
-
-    use super::{Arc, HeldPlace, list};
-
-    pub fn serialize<S: Serializer>(places: &[HeldPlace], to: S) -> Result<S::Ok, S::Error> {
-        list::serialize(places.iter().map(|held| (&*held.place, held.expiry)), to)
-    }
-
-    pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Vec<HeldPlace>, D::Error> {
-        Ok(list::deserialize(from)?.map(|(place, expiry)| HeldPlace::new(Arc::new(place), expiry)).collect())
+        held.expiry.min(self.expiries.expiry_in(held.square()))
     }
 }

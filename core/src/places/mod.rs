@@ -4,18 +4,14 @@
 //! held or inside one of the block's regions, so a search that touches no region is complete.
 
 mod block;
-mod leases;
-pub(crate) mod list;
+mod evict;
+mod expiries;
 mod probe;
 mod regions;
 mod remainder;
-mod search;
-mod shed;
 
-pub(crate) use block::{HeldPlace, PlaceBlock, Statement};
-pub(crate) use leases::Crowding;
+pub(crate) use block::{AreaContents, HeldPlace, PlaceBlock};
+pub(crate) use expiries::{AreaExpiries, AreaExpiry, WhenMany};
 pub(crate) use probe::{Probe, Visitor};
-pub(crate) use regions::REGION_BYTES;
-pub(crate) use remainder::Missing;
-pub(crate) use search::check_count;
-pub use search::{Place, Search};
+pub(crate) use regions::{REGION_BYTES, Regions};
+pub(crate) use remainder::{HeldArea, Missing};

@@ -5,8 +5,9 @@ use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 use std::sync::Arc;
 
-use super::{HeldPlace, Place, PlaceBlock, Search};
+use super::{HeldPlace, PlaceBlock};
 use crate::geometry::{Footprint, Origin, Rect};
+use crate::model::{Place, Search};
 use crate::validity::{Expiry, Tick};
 
 /// Something that walks a collection's blocks.
@@ -72,16 +73,16 @@ pub(crate) struct Probe {
     runner_up: f64,
     /// The distance to the nearest region.
     gap: f64,
-    /// The distance to the nearest lease that has ended.
+    /// The distance to the nearest area that has expired.
     stale_gap: f64,
-    leases: Vec<(f64, Expiry)>,
+    expiries: Vec<(f64, Expiry)>,
     /// Nothing farther can change the result, and the window covers everything nearer.
     horizon: f64,
     window: Rect,
 }
 
 /// What a probe found.
-pub(crate) struct Finding {
+pub(crate) struct ProbeResult {
     pub hits: Vec<Hit>,
     pub footprint: Footprint,
     /// The distance to the nearest region, if one touches the footprint.
@@ -110,7 +111,7 @@ impl Probe {
             runner_up: f64::INFINITY,
             gap: f64::INFINITY,
             stale_gap: f64::INFINITY,
-            leases: Vec::new(),
+            expiries: Vec::new(),
             horizon: f64::INFINITY,
             window: Rect::WORLD,
         }
@@ -221,11 +222,11 @@ impl Probe {
         true
     }
 
-    pub fn finish(self) -> Finding {
+    pub fn finish(self) -> ProbeResult {
         let (reach, slack) = (self.reach(), self.slack());
-        let leases = self.leases.iter().filter(|(meters, _)| *meters <= reach).map(|(_, expiry)| *expiry);
+        let expiries = self.expiries.iter().filter(|(meters, _)| *meters <= reach).map(|(_, expiry)| *expiry);
         let mut hits = if self.best.is_empty() { self.hits } else { self.best.into_vec() };
-        let expiry = leases.chain(hits.iter().map(|hit| hit.expiry)).min().unwrap_or(Expiry::NEVER);
+        let expiry = expiries.chain(hits.iter().map(|hit| hit.expiry)).min().unwrap_or(Expiry::NEVER);
         // The bits of distances sort as they do, and without branches. Ties are rare.
         hits.sort_unstable_by_key(|hit| hit.meters.to_bits());
         hits.chunk_by_mut(|a, b| a.meters == b.meters)
@@ -242,7 +243,7 @@ impl Probe {
                 (Footprint::Rects(self.box_rects), f64::INFINITY)
             }
         };
-        Finding {
+        ProbeResult {
             hits,
             footprint,
             unexplored_at: Some(self.gap).filter(|gap| gap.is_finite() && *gap <= reach),
@@ -276,15 +277,15 @@ impl Visitor for Probe {
                 entry.regions.iter().for_each(|region| self.note_region(*region));
             }
         }
-        for lease in block.leases.all() {
-            if let Some(meters) = self.meters_to(lease.rect, self.horizon) {
-                self.leases.push((meters, lease.expiry));
-                if !lease.expiry.holds_at(self.now) {
+        for area in block.expiries.all() {
+            if let Some(meters) = self.meters_to(area.rect, self.horizon) {
+                self.expiries.push((meters, area.expiry));
+                if !area.expiry.holds_at(self.now) {
                     self.stale_gap = self.stale_gap.min(meters);
                 }
             }
         }
-        if !block.regions.entries().is_empty() || !block.leases.all().is_empty() {
+        if !block.regions.entries().is_empty() || !block.expiries.all().is_empty() {
             self.update_window();
         }
         joined || self.may_be_within(block.rect, self.reach())

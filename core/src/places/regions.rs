@@ -3,43 +3,23 @@
 //! A region joins the entry whose bounds it enlarges least. A full entry splits, and an under-full one is
 //! merged into the others. A probe skips whole entries, and coalescing replaces an entry by its bounds.
 
-use serde::{Deserialize, Serialize};
-
-use crate::geometry::{Origin, Rect, packing};
+use crate::geometry::{Origin, Rect};
 
 /// What a region is charged against the budget.
 pub(crate) const REGION_BYTES: u64 = 9;
 
-const FULLEST: usize = 8;
-const EMPTIEST: usize = 3;
+const MAX_ENTRY_REGIONS: usize = 8;
+const MIN_ENTRY_REGIONS: usize = 3;
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Regions {
     entries: Vec<Entry>,
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
-#[serde(try_from = "Stored", into = "Stored")]
+#[derive(Debug, Clone)]
 pub(super) struct Entry {
     pub bounds: Rect,
     pub regions: Vec<Rect>,
-}
-
-#[derive(Serialize, Deserialize)]
-struct Stored(#[serde(with = "packing::rects")] Vec<Rect>);
-
-impl TryFrom<Stored> for Entry {
-    type Error = &'static str;
-
-    fn try_from(stored: Stored) -> Result<Self, Self::Error> {
-        Entry::of(stored.0).ok_or("an entry has no region")
-    }
-}
-
-impl From<Entry> for Stored {
-    fn from(entry: Entry) -> Self {
-        Self(entry.regions)
-    }
 }
 
 impl Entry {
@@ -61,6 +41,15 @@ impl Regions {
         let mut regions = Self::default();
         rects.into_iter().for_each(|rect| regions.insert(rect));
         regions
+    }
+
+    /// Regions that are already clustered. `None` if a cluster is empty.
+    pub fn from_clusters(clusters: impl Iterator<Item = Vec<Rect>>) -> Option<Self> {
+        Some(Self { entries: clusters.map(Entry::of).collect::<Option<_>>()? })
+    }
+
+    pub fn clusters(&self) -> impl Iterator<Item = &[Rect]> {
+        self.entries.iter().map(|entry| &entry.regions[..])
     }
 
     pub(super) fn entries(&self) -> &[Entry] {
@@ -94,7 +83,7 @@ impl Regions {
         let entry = &mut self.entries[index];
         entry.bounds = entry.bounds.union(rect);
         entry.regions.push(rect);
-        if entry.regions.len() > FULLEST {
+        if entry.regions.len() > MAX_ENTRY_REGIONS {
             let halves = self.entries.swap_remove(index).split();
             self.entries.extend(halves);
         }
@@ -122,7 +111,7 @@ impl Regions {
         taken
     }
 
-    /// Marks `explored` as no longer unexplored.
+    /// InvalidationLog `explored` as no longer unexplored.
     pub fn subtract(&mut self, explored: Rect) {
         for region in self.take(explored, |region| region.intersects(explored)) {
             region.without(explored).for_each(|piece| self.insert(piece));
@@ -130,7 +119,8 @@ impl Regions {
     }
 
     pub fn merge_under_full_entries(&mut self) {
-        let sparse: Vec<_> = self.entries.extract_if(.., |entry| entry.regions.len() < EMPTIEST).collect();
+        let sparse: Vec<_> =
+            self.entries.extract_if(.., |entry| entry.regions.len() < MIN_ENTRY_REGIONS).collect();
         sparse.into_iter().flat_map(|entry| entry.regions).for_each(|region| self.insert(region));
     }
 
@@ -217,7 +207,7 @@ mod tests {
                 *bit = if rect.covers(square) { state } else { *bit };
                 assert_eq!(regions.iter().any(|region| region.covers(square)), *bit);
             }
-            assert!(regions.entries.iter().all(|entry| entry.regions.len() <= FULLEST));
+            assert!(regions.entries.iter().all(|entry| entry.regions.len() <= MAX_ENTRY_REGIONS));
             assert!(!regions.iter().any(|region| region.intersects(kept)));
         }
     }

@@ -2,9 +2,30 @@
 
 use super::regions::Regions;
 use super::{HeldPlace, PlaceBlock, Visitor};
-use crate::geometry::Rect;
+use crate::geometry::{Position, Rect};
 use crate::limits;
 use crate::validity::Tick;
+
+/// The ground that the cache holds in date: the squares that are in a window and not missing.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct HeldArea {
+    pub windows: Vec<Rect>,
+    pub missing: Vec<Rect>,
+}
+
+impl HeldArea {
+    pub fn contains(&self, position: Position) -> bool {
+        let covers = |rects: &[Rect]| rects.iter().any(|rect| rect.covers(Rect::square(position)));
+        covers(&self.windows) && !covers(&self.missing)
+    }
+
+    /// The squares of `area` that are not held. The rectangles may overlap.
+    pub fn remainder(&self, area: Rect) -> Vec<Rect> {
+        let mut pieces = area.without_all(&self.windows);
+        pieces.extend(self.missing.iter().filter_map(|rect| rect.intersection(area)));
+        pieces
+    }
+}
 
 /// Collects what is missing inside some windows, and gives up after a number of blocks.
 pub(crate) struct Missing {
@@ -19,11 +40,11 @@ pub(crate) struct Missing {
 }
 
 impl Missing {
-    pub fn new(windows: Vec<Rect>, now: Tick, most_blocks: usize) -> Self {
+    pub fn new(windows: Vec<Rect>, now: Tick, max_blocks: usize) -> Self {
         Self {
             windows,
             now,
-            blocks_left: most_blocks,
+            blocks_left: max_blocks,
             gave_up: false,
             rects: Regions::default(),
             held: Vec::new(),
@@ -78,7 +99,7 @@ impl Visitor for Missing {
         block
             .regions
             .iter()
-            .chain(block.leases.ended(now))
+            .chain(block.expiries.ended(now))
             .chain(places)
             .for_each(|rect| self.unexplored(rect));
         self.held.extend(

@@ -4,15 +4,18 @@
 //! Both have a compact encoding, which the cache speaks, and through serde a JSON one.
 
 mod check;
+mod place_list;
 mod reply;
 mod request;
 
-pub use reply::{Change, GrantedPlace, LocationReport, Part, PlacesPart, Reply, Report, Subject, ValuePart};
+pub use reply::{Change, LocationReport, Part, PlacesPart, Reply, Report, Subject};
+#[cfg(feature = "unstable-server")]
+pub use reply::{GrantedPlace, ValuePart};
 pub use request::{Ask, Held, PlacesAsk, Prefetch, Request, ValueAsk};
 use serde::{Deserialize, Serialize};
 
 pub use crate::codec::Malformed;
-pub use crate::places::Search;
+pub use crate::model::Search;
 use crate::{codec, limits};
 
 /// Where requests are posted, below the server's base URL.

@@ -4,16 +4,15 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Malformed, check};
+use super::{Malformed, check, place_list};
 use crate::codec::{bounded, payload};
 use crate::geometry::{Position, Rect, packing};
-use crate::places::{Place, list};
-use crate::values::Scope;
+use crate::model::{Place, Scope};
 
 /// The state of one data set at one moment, as far as it was asked for.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Reply {
-    /// Names the data and its numbering of changes. A client drops what another data set taught it.
+    /// Names the data and its numbering of changes. A client drops what came from another data set.
     pub dataset: String,
     /// What changed since the request's cursor, from a server that reports changes.
     pub report: Option<Report>,
@@ -140,6 +139,7 @@ impl Part {
 
 impl Reply {
     /// The compact encoding.
+    #[cfg(feature = "unstable-server")]
     pub fn to_bytes(&self) -> Vec<u8> {
         super::to_bytes(self)
     }
@@ -153,7 +153,7 @@ impl Reply {
 mod granted_places {
     use serde::{Deserializer, Serializer};
 
-    use super::{Arc, Deserialize, GrantedPlace, Place, Position, Serialize, list, payload};
+    use super::{Arc, Deserialize, GrantedPlace, Place, Position, Serialize, payload, place_list};
 
     #[derive(Serialize, Deserialize)]
     struct Readable {
@@ -166,7 +166,10 @@ mod granted_places {
 
     pub fn serialize<S: Serializer>(places: &[GrantedPlace], to: S) -> Result<S::Ok, S::Error> {
         if !to.is_human_readable() {
-            return list::serialize(places.iter().map(|granted| (&*granted.place, granted.valid_ms)), to);
+            return place_list::serialize(
+                places.iter().map(|granted| (&*granted.place, granted.valid_ms)),
+                to,
+            );
         }
         to.collect_seq(places.iter().map(|granted| {
             let Place { id, position, payload } = Place::clone(&granted.place);
@@ -177,7 +180,7 @@ mod granted_places {
     pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Vec<GrantedPlace>, D::Error> {
         let granted = |(place, valid_ms)| GrantedPlace { place: Arc::new(place), valid_ms };
         if !from.is_human_readable() {
-            return Ok(list::deserialize(from)?.map(granted).collect());
+            return Ok(place_list::deserialize(from)?.map(granted).collect());
         }
         let rows = Vec::<Readable>::deserialize(from)?.into_iter();
         Ok(rows

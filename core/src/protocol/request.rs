@@ -2,16 +2,18 @@
 
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::{Malformed, Search};
+#[cfg(feature = "unstable-server")]
+use super::Malformed;
+use super::Search;
 use crate::codec::bounded;
 use crate::geometry::{Position, Rect, packing};
 use crate::limits;
-use crate::values::CellId;
+use crate::model::CellId;
 
 /// Everything that one fix missed. With no asks, it only pulls a report.
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
 pub struct Request {
-    /// The data set that the client's knowledge came from. A server with another ignores `cursor` and
+    /// The data set that the client's data came from. A server with another ignores `cursor` and
     /// every [`Held`].
     pub dataset: Option<String>,
     /// The end of the last report that the client applied.
@@ -62,6 +64,7 @@ pub struct Held {
     pub missing: Vec<Rect>,
 }
 
+#[cfg(feature = "unstable-server")]
 impl Held {
     /// Whether the client holds the places at `position`.
     pub fn contains(&self, position: Position) -> bool {
@@ -114,6 +117,7 @@ impl Request {
     }
 
     /// Decodes and [checks](Self::check) the compact encoding.
+    #[cfg(feature = "unstable-server")]
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Malformed> {
         let request: Self = super::from_bytes(bytes)?;
         request.check()?;
@@ -121,6 +125,7 @@ impl Request {
     }
 
     /// Refuses a request that is over the [`limits`] or asks about nowhere.
+    #[cfg(feature = "unstable-server")]
     pub fn check(&self) -> Result<(), Malformed> {
         if self.asks.len() > limits::ASKS {
             return Err(Malformed(bounded::too_many(limits::ASKS, "asks")));
@@ -129,6 +134,7 @@ impl Request {
     }
 }
 
+#[cfg(feature = "unstable-server")]
 impl Ask {
     fn check(&self) -> Result<(), String> {
         match self {

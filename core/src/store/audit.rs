@@ -2,10 +2,7 @@
 //!
 //! It reads the index alone, a bounded stretch at a time. Commits in between keep its count right.
 
-use serde::Serialize;
-use serde::de::DeserializeOwned;
-
-use super::{Fault, Key, Size, Store, Totals};
+use super::{Fault, Key, Size, Store, Stored, Totals};
 
 const KEYS_PER_STEP: usize = 2048;
 
@@ -28,40 +25,43 @@ impl Audit {
     }
 }
 
-impl<B: Serialize + DeserializeOwned> Store<B> {
+impl<B: Stored> Store<B> {
     pub fn is_auditing(&self) -> bool {
         self.audit.is_some()
     }
 
-    /// Counts on. At the end, the cache and the packs whose counts are off are among the losses.
+    /// Counts the next few blocks. At the end, the cache and the pins whose counts are off are among the losses.
     pub fn audit(&mut self) {
         let (Some(file), Some(mut audit)) = (&self.file, self.audit.take()) else { return };
-        let Some(keys) = self.trouble.or_nothing(Some(file.keys_from(audit.next, KEYS_PER_STEP).map(Some)))
+        let Some(keys) = self.faults.or_nothing(Some(file.keys_from(audit.next, KEYS_PER_STEP).map(Some)))
         else {
             return;
         };
         for (key, row) in &keys {
             if key.row() != *row || *key < audit.next {
-                self.trouble.fault.get_or_insert(Fault::Damaged("its index is broken".into()));
+                self.faults.fault.get_or_insert(Fault::Damaged("its index is broken".into()));
                 return;
             }
-            audit.counted.shift(*key, Size::default(), Size { tally: key.tally(), ..Size::default() });
+            audit.counted.shift(*key, Size::default(), Size { key_sum: key.key_sum(), ..Size::default() });
             audit.next = key.next().unwrap_or(Key::LAST);
         }
         if keys.len() == KEYS_PER_STEP {
             self.audit = Some(audit);
             return;
         }
-        let packs = self.saved_totals.packs.keys().chain(audit.counted.packs.keys()).copied();
-        for pack in packs.map(Some).chain([None]).collect::<Vec<_>>() {
-            let (saved, now, tally) =
-                (self.saved_totals.of(pack), self.totals.of(pack), audit.counted.of(pack).tally);
-            if saved.tally != tally {
-                self.trouble.losses.push(pack);
-                self.saved_totals.set(pack, Size { tally, ..saved });
+        let pins = self.saved_totals.pins.keys().chain(audit.counted.pins.keys()).copied();
+        for pin in pins.map(Some).chain([None]).collect::<Vec<_>>() {
+            let (saved, now, key_sum) =
+                (self.saved_totals.of(pin), self.totals.of(pin), audit.counted.of(pin).key_sum);
+            if saved.key_sum != key_sum {
+                self.faults.losses.push(pin);
+                self.saved_totals.set(pin, Size { key_sum, ..saved });
                 self.totals.set(
-                    pack,
-                    Size { tally: now.tally.saturating_add(tally).saturating_sub(saved.tally), ..now },
+                    pin,
+                    Size {
+                        key_sum: now.key_sum.saturating_add(key_sum).saturating_sub(saved.key_sum),
+                        ..now
+                    },
                 );
             }
         }

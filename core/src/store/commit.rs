@@ -2,76 +2,80 @@
 //!
 //! Changes usually fit in one transaction. If they do not, each transaction still leaves a true state:
 //! blocks are true on their own, deletions go first (so a split block never lies over its children), and
-//! the state that vouches for all of them, with its report cursors, goes last.
-
-use serde::Serialize;
-use serde::de::DeserializeOwned;
+//! the state that depends on all of them, with its report cursors, goes last.
 
 use super::limits::WRITE_OVERHEAD_BYTES;
-use super::{Content, Fault, File, FileLimits, Key, Meta, Size, Slot, Store};
-use crate::codec;
+use super::{Content, Fault, File, FileLimits, Key, Meta, Size, Slot, Store, Stored, Totals};
 
 /// File bytes for a byte of blocks, in a B-tree that has just split.
 const PAGE_GROWTH: f64 = 1.4;
 
-impl<B: Serialize + DeserializeOwned> Store<B> {
+/// How far a commit has come.
+pub(crate) struct Progress<'a> {
+    /// What the file holds after this SQLite transaction.
+    pub totals: &'a Totals,
+    /// Whether every changed block is written by then.
+    pub is_last: bool,
+}
+
+impl<B: Stored> Store<B> {
     pub fn is_dirty(&self) -> bool {
         !self.dirty.is_empty() || self.has_damage()
     }
 
     pub fn set_limits(&mut self, limits: FileLimits) {
-        self.trouble.or_nothing::<()>(self.file.as_mut().map(|file| file.set_limits(limits).map(|()| None)));
+        self.faults.or_nothing::<()>(self.file.as_mut().map(|file| file.set_limits(limits).map(|()| None)));
     }
 
     /// How many bytes of blocks the database has pages for, judging by what it holds now.
     pub fn room_bytes(&mut self) -> Option<u64> {
-        self.allow_for_packs();
+        self.allow_for_pins();
         let file = self.file.as_ref()?;
-        let in_use = self.trouble.or_nothing(Some(file.bytes_in_use().map(Some)))?;
+        let in_use = self.faults.or_nothing(Some(file.bytes_in_use().map(Some)))?;
         let spare = file.database_limit_bytes() as f64 * 0.98 - (16 << 10) as f64 - in_use as f64;
         // Too many pages: evict in proportion, since half-empty pages stay half empty.
-        let (saved, packs) = (self.saved_totals.cache.bytes as f64, self.saved_totals.pack_bytes() as f64);
-        let rate = if spare >= 0.0 { 1.0 / PAGE_GROWTH } else { (saved + packs) / in_use as f64 };
+        let (saved, pins) = (self.saved_totals.cache.bytes as f64, self.saved_totals.pinned_bytes() as f64);
+        let rate = if spare >= 0.0 { 1.0 / PAGE_GROWTH } else { (saved + pins) / in_use as f64 };
         Some((saved + spare * rate) as u64)
     }
 
-    /// A pack's pages are needed from before its blocks are written until after they are deleted.
-    pub fn allow_for_packs(&mut self) {
-        let bytes = self.totals.pack_bytes().max(self.saved_totals.pack_bytes());
-        self.trouble
-            .or_nothing::<()>(self.file.as_mut().map(|file| file.allow_for_packs(bytes).map(|()| None)));
+    /// A pin's pages are needed from before its blocks are written until after they are deleted.
+    pub fn allow_for_pins(&mut self) {
+        let bytes = self.totals.pinned_bytes().max(self.saved_totals.pinned_bytes());
+        self.faults
+            .or_nothing::<()>(self.file.as_mut().map(|file| file.allow_for_pins(bytes).map(|()| None)));
     }
 
-    /// The packs that have blocks yet to be written.
-    pub fn dirty_packs(&self) -> Vec<u32> {
-        self.dirty.keys().filter_map(|key| key.pack()).collect()
+    /// The pins that have blocks yet to be written.
+    pub fn dirty_pins(&self) -> Vec<u32> {
+        self.dirty.keys().filter_map(|key| key.pin()).collect()
     }
 
-    /// Lets the next commit write up to `most` of the blocks that were only touched.
-    pub fn save_touched(&mut self, most: usize) {
+    /// Lets the next commit write up to `max_blocks` of the blocks that were only touched.
+    pub fn save_touched(&mut self, max_blocks: usize) {
         let touched = self.slots.iter().filter(|(key, slot)| {
-            key.pack().is_none() && matches!(&slot.content, Content::Held(held) if held.touched)
+            key.pin().is_none() && matches!(&slot.content, Content::Held(held) if held.touched)
         });
-        for key in touched.map(|(key, _)| *key).take(most).collect::<Vec<_>>() {
+        for key in touched.map(|(key, _)| *key).take(max_blocks).collect::<Vec<_>>() {
             self.changed(key);
         }
     }
 
-    /// Writes every change. `state` encodes the cache's state, and is told whether all blocks are written.
-    pub fn commit(&mut self, state: impl Fn(bool) -> Vec<u8>) -> Result<(), Fault> {
-        self.allow_for_packs();
-        self.write(state)?;
-        self.allow_for_packs();
+    /// Writes every change. `meta` encodes the rows that go with each SQLite transaction.
+    pub fn commit(&mut self, meta: impl Fn(Progress) -> Vec<(Meta, Vec<u8>)>) -> Result<(), Fault> {
+        self.allow_for_pins();
+        self.write(meta)?;
+        self.allow_for_pins();
         self.file.as_ref().filter(|file| file.is_oversized()).map_or(Ok(()), File::shrink)
     }
 
-    fn write(&mut self, state: impl Fn(bool) -> Vec<u8>) -> Result<(), Fault> {
+    fn write(&mut self, meta: impl Fn(Progress) -> Vec<(Meta, Vec<u8>)>) -> Result<(), Fault> {
         let Some(file) = &self.file else { return Ok(()) };
         if !file.path().exists() {
             return Err(Fault::Damaged("it was deleted".into()));
         }
         let held = |key: &Key| match self.slots.get(key) {
-            Some(Slot { content: Content::Held(resident), .. }) => Some(resident),
+            Some(Slot { content: Content::Held(loaded), .. }) => Some(loaded),
             _ => None,
         };
         // Shrinking blocks go before growing ones, so that their pages can be reused.
@@ -84,20 +88,24 @@ impl<B: Serialize + DeserializeOwned> Store<B> {
             let transaction = file.connection.unchecked_transaction()?;
             // Each row that changes, with its size before and after.
             let mut changes = Vec::new();
-            for (row, key, bytes) in &self.trouble.damaged {
+            for (row, key, bytes) in &self.faults.damaged {
                 file.delete_row(*row)?;
-                changes.push((*key, Size { tally: key.tally(), ..Size::of_bytes(*bytes) }, Size::default()));
+                changes.push((
+                    *key,
+                    Size { key_sum: key.key_sum(), ..Size::of_bytes(*bytes) },
+                    Size::default(),
+                ));
             }
             let (damaged, mut room, mut written) = (changes.len(), file.limits.transaction_bytes, 0);
             for (key, saved) in queue {
-                let size = held(key).map_or(Size::default(), |resident| resident.size);
+                let size = held(key).map_or(Size::default(), |loaded| loaded.size);
                 // Freeing a page rewrites an entry of the pointer map, not the page.
                 let cost = WRITE_OVERHEAD_BYTES + size.bytes + saved.bytes / 16;
                 if written > 0 && cost > room {
                     break;
                 }
                 match held(key) {
-                    Some(resident) => file.write_block(*key, &codec::encode(&resident.block))?,
+                    Some(loaded) => file.write_block(*key, &loaded.block.encode())?,
                     None => file.delete_row(key.row())?,
                 }
                 changes.push((*key, *saved, size));
@@ -105,11 +113,12 @@ impl<B: Serialize + DeserializeOwned> Store<B> {
             }
             let mut totals = self.saved_totals.clone();
             changes.iter().for_each(|(key, from, to)| totals.shift(*key, *from, *to));
-            file.write_meta(Meta::Totals, &codec::encode(&totals))?;
-            file.write_meta(Meta::State, &state(written == queue.len()))?;
+            for (row, record) in meta(Progress { totals: &totals, is_last: written == queue.len() }) {
+                file.write_meta(row, &record)?;
+            }
             transaction.commit()?;
 
-            self.trouble.damaged.clear();
+            self.faults.damaged.clear();
             self.saved_totals = totals;
             changes[..damaged].iter().for_each(|(key, from, to)| self.totals.shift(*key, *from, *to));
             if let Some(audit) = &mut self.audit {

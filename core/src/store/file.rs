@@ -5,12 +5,10 @@ use std::path::{Path, PathBuf};
 
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension, Row, params};
-use serde::de::DeserializeOwned;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::limits::PAGE_BYTES;
-use super::{FileLimits, Key, schema};
-use crate::codec;
+use super::{FileLimits, Key, Migration, schema};
 
 /// Why the file cannot be used as it is.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -64,43 +62,43 @@ pub(crate) struct File {
     pub(super) connection: Connection,
     path: PathBuf,
     pub(super) limits: FileLimits,
-    /// What the packs hold, for which the database may be larger.
-    pub(super) pack_bytes: u64,
+    /// What the pins hold, for which the database may be larger.
+    pub(super) pinned_bytes: u64,
 }
 
 impl File {
     /// SQLite's own page cache. It is small because decoded blocks are cached above it.
     pub const PAGE_CACHE_BYTES: u64 = 512 << 10;
 
-    /// Opens the file, or creates it.
-    pub fn open(path: &Path, limits: FileLimits) -> Result<Self, Fault> {
+    /// Opens the file or creates it, and runs those of the `migrations` that it has not had.
+    pub fn open(path: &Path, limits: FileLimits, migrations: &[Migration]) -> Result<Self, Fault> {
         let path = &std::path::absolute(path)?;
         create_privately(path)?;
         let open = || {
-            let (mut file, version) = Self::connect(path, limits)?;
+            let (mut file, version) = Self::connect(path, limits, migrations.len())?;
             if file.connection.is_readonly(rusqlite::MAIN_DB)? {
                 return Err(Fault::Unusable("it is read-only".into()));
             }
-            schema::migrate(&file.connection, version)?;
+            schema::migrate(&file.connection, version, migrations)?;
             file.set_limits(limits)?;
             Ok(file)
         };
-        open().map_err(|fault| spare_if_foreign(path, fault))
+        open().map_err(|fault| unless_foreign(path, fault))
     }
 
     /// Opens an existing file for reading alone.
-    pub fn open_to_read(path: &Path) -> Result<Self, Fault> {
+    pub fn open_to_read(path: &Path, newest_version: usize) -> Result<Self, Fault> {
         let path = &std::path::absolute(path)?;
         std::fs::metadata(path)?;
-        match Self::connect(path, FileLimits::for_budget(u64::MAX))
-            .map_err(|fault| spare_if_foreign(path, fault))?
+        match Self::connect(path, FileLimits::for_budget(u64::MAX), newest_version)
+            .map_err(|fault| unless_foreign(path, fault))?
         {
             (_, 0) => Err(Fault::Unusable("it is empty".into())),
             (file, _) => Ok(file.connection.pragma_update(None, "query_only", true).map(|()| file)?),
         }
     }
 
-    fn connect(path: &Path, limits: FileLimits) -> Result<(Self, usize), Fault> {
+    fn connect(path: &Path, limits: FileLimits, newest_version: usize) -> Result<(Self, usize), Fault> {
         let connection = Connection::open_with_flags(
             path,
             OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX,
@@ -109,11 +107,11 @@ impl File {
         connection.pragma_update(None, "busy_timeout", 0)?;
         // Loaded blocks would go stale under a second writer. This also does without the -shm file.
         connection.pragma_update(None, "locking_mode", "EXCLUSIVE")?;
-        let version = schema::version(&connection)?;
+        let version = schema::version(&connection, newest_version)?;
         connection.pragma_update(None, "cache_size", -(Self::PAGE_CACHE_BYTES as i64 / 1024))?;
         // Android has no folder for SQLite's temporary files.
         connection.pragma_update(None, "temp_store", "MEMORY")?;
-        Ok((Self { connection, path: path.to_owned(), limits, pack_bytes: 0 }, version))
+        Ok((Self { connection, path: path.to_owned(), limits, pinned_bytes: 0 }, version))
     }
 
     pub fn set_limits(&mut self, limits: FileLimits) -> Result<(), Fault> {
@@ -128,8 +126,8 @@ impl File {
         self.cap_pages()
     }
 
-    pub(super) fn allow_for_packs(&mut self, pack_bytes: u64) -> Result<(), Fault> {
-        if std::mem::replace(&mut self.pack_bytes, pack_bytes) == pack_bytes {
+    pub(super) fn allow_for_pins(&mut self, pinned_bytes: u64) -> Result<(), Fault> {
+        if std::mem::replace(&mut self.pinned_bytes, pinned_bytes) == pinned_bytes {
             Ok(())
         } else {
             self.cap_pages()
@@ -137,7 +135,7 @@ impl File {
     }
 
     pub(super) fn database_limit_bytes(&self) -> u64 {
-        self.limits.database_bytes(self.pack_bytes)
+        self.limits.database_bytes(self.pinned_bytes)
     }
 
     /// Makes the bound a hard one: past it, writes fail as on a full disk. SQLite never sets it below
@@ -202,13 +200,12 @@ impl File {
         decode: impl FnOnce(Option<&[u8]>, usize) -> T,
     ) -> Result<Option<T>, Fault> {
         let mut statement = self.connection.prepare_cached("SELECT data FROM blocks WHERE id = ?")?;
-        let read = |row: &Row| blob(row).map(|data| decode(unseal(key.row(), data), data.len()));
+        let read = |row: &Row| blob(row).map(|data| decode(verified(key.row(), data), data.len()));
         Ok(statement.query_row([key.row()], read).optional()?)
     }
 
-    pub fn read_meta<T: DeserializeOwned>(&self, meta: Meta) -> Result<Option<T>, Fault> {
-        let decode =
-            |row: &Row| Ok(unseal(meta as i64, blob(row)?).and_then(|bytes| codec::decode(bytes).ok()));
+    pub fn read_meta<T>(&self, meta: Meta, decode: fn(&[u8]) -> Option<T>) -> Result<Option<T>, Fault> {
+        let decode = |row: &Row| Ok(verified(meta as i64, blob(row)?).and_then(decode));
         let found = self
             .connection
             .query_row("SELECT data FROM meta WHERE id = ?", [meta as i64], decode)
@@ -254,7 +251,7 @@ impl File {
             key.row(),
             key.layer,
             key.cell,
-            seal(key.row(), record)
+            with_checksum(key.row(), record)
         ])?;
         Ok(())
     }
@@ -266,7 +263,9 @@ impl File {
 
     pub fn write_meta(&self, meta: Meta, record: &[u8]) -> Result<(), Fault> {
         let sql = "INSERT INTO meta VALUES (?, ?) ON CONFLICT (id) DO UPDATE SET data = excluded.data";
-        self.connection.prepare_cached(sql)?.execute(params![meta as i64, seal(meta as i64, record)])?;
+        self.connection
+            .prepare_cached(sql)?
+            .execute(params![meta as i64, with_checksum(meta as i64, record)])?;
         Ok(())
     }
 }
@@ -279,11 +278,11 @@ fn blob<'a>(row: &'a Row) -> rusqlite::Result<&'a [u8]> {
     Ok(if let ValueRef::Blob(data) = row.get_ref(0)? { data } else { &[] })
 }
 
-fn seal(id: i64, record: &[u8]) -> Vec<u8> {
+fn with_checksum(id: i64, record: &[u8]) -> Vec<u8> {
     [&xxh3_64_with_seed(record, id as u64).to_le_bytes(), record].concat()
 }
 
-fn unseal(id: i64, data: &[u8]) -> Option<&[u8]> {
+fn verified(id: i64, data: &[u8]) -> Option<&[u8]> {
     let (checksum, record) = data.split_first_chunk()?;
     (u64::from_le_bytes(*checksum) == xxh3_64_with_seed(record, id as u64)).then_some(record)
 }
@@ -310,7 +309,7 @@ fn create_privately(path: &Path) -> io::Result<()> {
 ///
 /// Closing a descriptor drops every lock that this process has on the file, so the header is read only
 /// here, once SQLite has shown that nobody holds one.
-fn spare_if_foreign(path: &Path, fault: Fault) -> Fault {
+fn unless_foreign(path: &Path, fault: Fault) -> Fault {
     let is_ours = || {
         let mut header = [0; 72];
         let read = std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut header));

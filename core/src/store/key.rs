@@ -1,14 +1,15 @@
 //! Where a block is.
 //!
-//! The layers and the rows of packs are negative, and those of the cache are not. So eviction sweeps the
-//! cache without meeting a pack, and the blocks of one pack are next to each other in the index.
+//! A *pin* is a numbered group of layers that is never evicted. An offline pack keeps its data in one.
+//! The layers and the rows of pins are negative, and those of the cache are not. So eviction sweeps the
+//! cache without meeting a pin, and the blocks of one pin are next to each other in the index.
 
 use std::ops::RangeInclusive;
 
-/// What a pack's layer keeps of its hash. The bits above are the pack's number.
+/// What a pin's layer keeps of its hash. The bits above are the pin's number.
 const HASH_BITS: u32 = 40;
 
-/// A layer (one collection or key of one backend, in the cache or in a pack) and a cell within it.
+/// A layer (one collection or key of one backend, in the cache or in a pin) and a cell within it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Key {
     pub layer: i64,
@@ -19,18 +20,18 @@ impl Key {
     pub const FIRST: Key = Key { layer: i64::MIN, cell: i64::MIN };
     pub const LAST: Key = Key { layer: i64::MAX, cell: i64::MAX };
 
-    pub fn layer_id(hash: u64, pack: Option<u32>) -> i64 {
-        pack.map_or((hash >> 1) as i64, |pack| {
-            i64::MIN | i64::from(pack) << HASH_BITS | (hash >> (64 - HASH_BITS)) as i64
+    pub fn layer_id(hash: u64, pin: Option<u32>) -> i64 {
+        pin.map_or((hash >> 1) as i64, |pin| {
+            i64::MIN | i64::from(pin) << HASH_BITS | (hash >> (64 - HASH_BITS)) as i64
         })
     }
 
-    pub fn all_of_pack(pack: u32) -> RangeInclusive<Key> {
-        let layer = |hash| Self::layer_id(hash, Some(pack));
+    pub fn all_of_pin(pin: u32) -> RangeInclusive<Key> {
+        let layer = |hash| Self::layer_id(hash, Some(pin));
         Key { layer: layer(0), ..Self::FIRST }..=Key { layer: layer(u64::MAX), ..Self::LAST }
     }
 
-    pub fn pack(self) -> Option<u32> {
+    pub fn pin(self) -> Option<u32> {
         (self.layer < 0).then_some(((self.layer & i64::MAX) >> HASH_BITS) as u32)
     }
 
@@ -41,7 +42,7 @@ impl Key {
     }
 
     /// Never zero, and small enough for any number of them to be added up.
-    pub fn tally(self) -> u64 {
+    pub fn key_sum(self) -> u64 {
         1 + u64::from(self.row() as u32)
     }
 

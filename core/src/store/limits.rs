@@ -7,7 +7,7 @@
 //! | one transaction on top of that | 1/16 | 96 KiB |
 //!
 //! The rest is for the log's frame headers and for misjudging how many pages a transaction touches.
-//! Packs may add twice their size to the database, which is more than a B-tree needs, so that they never
+//! Pins may add twice their size to the database, which is more than a B-tree needs, so that they never
 //! take the cache's pages.
 
 /// Small pages waste little at small budgets, and let a transaction touch many blocks within the bound.
@@ -34,8 +34,8 @@ impl FileLimits {
         }
     }
 
-    pub(super) fn database_bytes(self, pack_bytes: u64) -> u64 {
-        self.cache_bytes + 2 * pack_bytes.min(1 << 39)
+    pub(super) fn database_bytes(self, pinned_bytes: u64) -> u64 {
+        self.cache_bytes + 2 * pinned_bytes.min(1 << 39)
     }
 
     /// A block must fit in one transaction.

@@ -1,7 +1,7 @@
 //! Blocks in SQLite, loaded on demand into bounded memory. It also runs with no file.
 //!
 //! Every block is true on its own, and one that is missing or damaged reads as absent. So whatever goes
-//! wrong here, knowledge is only forgotten.
+//! wrong here, data is only forgotten.
 
 mod audit;
 mod commit;
@@ -14,28 +14,33 @@ mod size;
 use std::collections::hash_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 use audit::Audit;
 pub(crate) use file::{Fault, File, Meta};
 pub(crate) use key::Key;
 pub(crate) use limits::FileLimits;
 use rustc_hash::FxHashMap;
-use serde::Serialize;
-use serde::de::DeserializeOwned;
+pub(crate) use schema::{Migration, create_tables};
 pub(crate) use size::{Size, Totals};
 
-use crate::codec;
+/// A block that can be written to a row and read back.
+pub(crate) trait Stored: Sized {
+    fn encode(&self) -> Vec<u8>;
+    /// `None` if the bytes are not a valid record.
+    fn decode(bytes: &[u8]) -> Option<Self>;
+}
 
 /// What is at a key.
 pub(crate) enum Node<'a, B> {
     Absent,
     /// No block, but there may be some below it.
     Branch,
-    Held(&'a mut Resident<B>),
+    Held(&'a mut LoadedBlock<B>),
 }
 
 /// A block in memory.
-pub(crate) struct Resident<B> {
+pub(crate) struct LoadedBlock<B> {
     pub block: B,
     /// It differs from the file in a way that is safe to lose, such as its time of last use.
     pub touched: bool,
@@ -51,14 +56,14 @@ struct Slot<B> {
 enum Content<B> {
     Absent,
     Branch,
-    Held(Box<Resident<B>>),
+    Held(Box<LoadedBlock<B>>),
 }
 
 /// A slot of the hash table, at its emptiest.
 const SLOT_BYTES: u64 = 96;
 
 /// A block's charge against the budget, and an estimate of the memory that it takes.
-pub(crate) type Measure<B> = fn(&B) -> (Size, u64);
+pub(crate) type Measure<B> = Arc<dyn Fn(&B) -> (Size, u64) + Send + Sync>;
 
 pub(crate) struct Store<B> {
     file: Option<File>,
@@ -74,20 +79,20 @@ pub(crate) struct Store<B> {
     audit: Option<Audit>,
     block_memory_bytes: u64,
     uses: u64,
-    trouble: Trouble,
+    faults: Faults,
 }
 
 /// What went wrong since it was last taken.
 #[derive(Default)]
-pub(crate) struct Trouble {
+pub(crate) struct Faults {
     pub fault: Option<Fault>,
     /// Rows that failed their checksum, with their keys and lengths.
     damaged: Vec<(i64, Key, u64)>,
-    /// The packs, or the cache, that have lost a block.
+    /// The pins, or the cache, that have lost a block.
     losses: Vec<Option<u32>>,
 }
 
-impl Trouble {
+impl Faults {
     /// A read that fails finds nothing.
     fn or_nothing<T>(&mut self, result: Option<Result<Option<T>, Fault>>) -> Option<T> {
         result?.unwrap_or_else(|fault| {
@@ -100,12 +105,12 @@ impl Trouble {
         if !self.damaged.iter().any(|(known, ..)| *known == row) {
             tracing::warn!(layer = key.layer, "a block is damaged");
             self.damaged.push((row, key, length as u64));
-            self.losses.push(key.pack());
+            self.losses.push(key.pin());
         }
     }
 }
 
-impl<B: Serialize + DeserializeOwned> Store<B> {
+impl<B: Stored> Store<B> {
     pub fn new(file: Option<File>, totals: Totals, measure: Measure<B>) -> Self {
         Self {
             audit: (totals != Totals::default()).then(Audit::new),
@@ -119,7 +124,7 @@ impl<B: Serialize + DeserializeOwned> Store<B> {
             totals,
             block_memory_bytes: 0,
             uses: 0,
-            trouble: Trouble::default(),
+            faults: Faults::default(),
         }
     }
 
@@ -131,7 +136,7 @@ impl<B: Serialize + DeserializeOwned> Store<B> {
         self.file.take()
     }
 
-    /// The size of the cache, without the packs.
+    /// The size of the cache, without the pins.
     pub fn totals(&self) -> Size {
         self.totals.cache
     }
@@ -150,19 +155,19 @@ impl<B: Serialize + DeserializeOwned> Store<B> {
         let slot = match self.slots.entry(key) {
             Entry::Occupied(slot) => slot.into_mut(),
             Entry::Vacant(slot) => {
-                let content = match read(self.file.as_ref(), key, self.measure, &mut self.trouble) {
-                    Some(resident) => {
-                        self.block_memory_bytes += resident.memory_bytes;
-                        Content::Held(resident)
+                let content = match read(self.file.as_ref(), key, &self.measure, &mut self.faults) {
+                    Some(loaded) => {
+                        self.block_memory_bytes += loaded.memory_bytes;
+                        Content::Held(loaded)
                     }
                     None if last_cell == key.cell && self.file.is_none() => return Node::Absent,
-                    None if last_cell == key.cell && key.pack().is_none() => Content::Absent,
+                    None if last_cell == key.cell && key.pin().is_none() => Content::Absent,
                     None => {
                         let range = key..=Key { cell: last_cell, ..key };
-                        match first_key(self.file.as_ref(), &self.unsaved, range, &mut self.trouble) {
+                        match first_key(self.file.as_ref(), &self.unsaved, range, &mut self.faults) {
                             // The index has it, so its row is damaged or lost.
                             Some(first) if first == key => {
-                                self.trouble.note_damage(key.row(), key, 0);
+                                self.faults.note_damage(key.row(), key, 0);
                                 Content::Absent
                             }
                             Some(_) => Content::Branch,
@@ -177,31 +182,31 @@ impl<B: Serialize + DeserializeOwned> Store<B> {
         match &mut slot.content {
             Content::Absent => Node::Absent,
             Content::Branch => Node::Branch,
-            Content::Held(resident) => Node::Held(resident),
+            Content::Held(loaded) => Node::Held(loaded),
         }
     }
 
     /// The block at `key`, for a caller that does not know whether the key can have descendants. Unlike
     /// [`node`](Self::node) it does not count as a use.
-    pub fn peek(&mut self, key: Key) -> Option<&mut Resident<B>> {
+    pub fn peek(&mut self, key: Key) -> Option<&mut LoadedBlock<B>> {
         let slot = match self.slots.entry(key) {
             Entry::Occupied(slot) => slot.into_mut(),
             Entry::Vacant(slot) => {
-                let resident = read(self.file.as_ref(), key, self.measure, &mut self.trouble)?;
-                self.block_memory_bytes += resident.memory_bytes;
-                slot.insert(Slot { content: Content::Held(resident), last_use: 0 })
+                let loaded = read(self.file.as_ref(), key, &self.measure, &mut self.faults)?;
+                self.block_memory_bytes += loaded.memory_bytes;
+                slot.insert(Slot { content: Content::Held(loaded), last_use: 0 })
             }
         };
         match &mut slot.content {
-            Content::Held(resident) => Some(resident),
+            Content::Held(loaded) => Some(loaded),
             _ => None,
         }
     }
 
     /// Adds a block at a key that was just found absent, or that [`remove`](Self::remove) emptied.
     pub fn insert(&mut self, key: Key, block: B) {
-        let resident = Box::new(Resident { block, touched: false, size: Size::default(), memory_bytes: 0 });
-        self.slots.insert(key, Slot { content: Content::Held(resident), last_use: self.uses });
+        let loaded = Box::new(LoadedBlock { block, touched: false, size: Size::default(), memory_bytes: 0 });
+        self.slots.insert(key, Slot { content: Content::Held(loaded), last_use: self.uses });
         self.unsaved.insert(key);
         self.unsaved_rows.insert(key.row(), key);
         self.changed(key);
@@ -209,30 +214,30 @@ impl<B: Serialize + DeserializeOwned> Store<B> {
 
     /// Records that the block at `key` was modified.
     pub fn changed(&mut self, key: Key) {
-        let Some(Slot { content: Content::Held(resident), .. }) = self.slots.get_mut(&key) else { return };
+        let Some(Slot { content: Content::Held(loaded), .. }) = self.slots.get_mut(&key) else { return };
         if self.file.is_some() {
-            self.dirty.entry(key).or_insert(resident.size);
+            self.dirty.entry(key).or_insert(loaded.size);
         }
-        let (size, memory_bytes) = (self.measure)(&resident.block);
-        let size = Size { tally: key.tally(), ..size };
-        self.totals.shift(key, resident.size, size);
-        self.block_memory_bytes = self.block_memory_bytes - resident.memory_bytes + memory_bytes;
-        (resident.size, resident.memory_bytes, resident.touched) = (size, memory_bytes, false);
+        let (size, memory_bytes) = (self.measure)(&loaded.block);
+        let size = Size { key_sum: key.key_sum(), ..size };
+        self.totals.shift(key, loaded.size, size);
+        self.block_memory_bytes = self.block_memory_bytes - loaded.memory_bytes + memory_bytes;
+        (loaded.size, loaded.memory_bytes, loaded.touched) = (size, memory_bytes, false);
     }
 
     pub fn remove(&mut self, key: Key) -> Option<B> {
         self.peek(key)?;
-        let Content::Held(resident) = self.slots.remove(&key)?.content else { return None };
+        let Content::Held(loaded) = self.slots.remove(&key)?.content else { return None };
         if self.file.is_some() {
-            self.dirty.entry(key).or_insert(resident.size);
+            self.dirty.entry(key).or_insert(loaded.size);
             self.slots.insert(key, Slot { content: Content::Absent, last_use: self.uses });
         }
         if self.unsaved.remove(&key) {
             self.unsaved_rows.remove(&key.row());
         }
-        self.totals.shift(key, resident.size, Size::default());
-        self.block_memory_bytes -= resident.memory_bytes;
-        Some(resident.block)
+        self.totals.shift(key, loaded.size, Size::default());
+        self.block_memory_bytes -= loaded.memory_bytes;
+        Some(loaded.block)
     }
 
     /// Records whether there may be blocks below a key that has none itself.
@@ -243,85 +248,83 @@ impl<B: Serialize + DeserializeOwned> Store<B> {
 
     /// The first key in `range` that may have a block.
     pub fn first_key(&mut self, range: RangeInclusive<Key>) -> Option<Key> {
-        first_key(self.file.as_ref(), &self.unsaved, range, &mut self.trouble)
+        first_key(self.file.as_ref(), &self.unsaved, range, &mut self.faults)
     }
 
     /// The first row from `row` on that may have a block.
     pub fn next_row(&mut self, row: i64) -> Option<(i64, Key)> {
-        let saved = self.trouble.or_nothing(self.file.as_ref().map(|file| file.next_row(row)));
+        let saved = self.faults.or_nothing(self.file.as_ref().map(|file| file.next_row(row)));
         if let Some((row, key)) = saved.filter(|(row, key)| key.row() != *row) {
-            self.trouble.note_damage(row, key, 0);
+            self.faults.note_damage(row, key, 0);
         }
         let unsaved = self.unsaved_rows.range(row..).next().map(|(row, key)| (*row, *key));
         saved.into_iter().chain(unsaved).min()
     }
 
     /// Damage can leave the totals counting blocks that are gone. Call this when none is left.
-    pub fn reset_totals(&mut self, pack: Option<u32>) {
-        let deleted = self.dirty.iter().filter(|(key, _)| key.pack() == pack);
-        self.saved_totals.set(pack, deleted.fold(Size::default(), |sum, (_, size)| sum + *size));
-        self.totals.set(pack, Size::default());
+    pub fn reset_totals(&mut self, pin: Option<u32>) {
+        let deleted = self.dirty.iter().filter(|(key, _)| key.pin() == pin);
+        self.saved_totals.set(pin, deleted.fold(Size::default(), |sum, (_, size)| sum + *size));
+        self.totals.set(pin, Size::default());
     }
 
-    /// The packs, or the cache, that have lost a block since the last call.
+    /// The pins, or the cache, that have lost a block since the last call.
     pub fn take_losses(&mut self) -> Vec<Option<u32>> {
-        std::mem::take(&mut self.trouble.losses)
+        std::mem::take(&mut self.faults.losses)
     }
 
     pub fn take_fault(&mut self) -> Option<Fault> {
-        self.trouble.fault.take()
+        self.faults.fault.take()
     }
 
     pub fn has_damage(&self) -> bool {
-        !self.trouble.damaged.is_empty() || !self.trouble.losses.is_empty()
+        !self.faults.damaged.is_empty() || !self.faults.losses.is_empty()
     }
 
     /// Unloads the least recently used blocks if memory is over `cap_bytes`. Call it between operations.
     pub fn trim(&mut self, cap_bytes: u64) {
         // With no file the blocks have nowhere to go, and only the markers of branches and gaps can.
-        let pinned = self
+        let fixed_bytes = self
             .file
             .as_ref()
             .map_or(self.block_memory_bytes + self.unsaved.len() as u64 * SLOT_BYTES, |_| 0);
-        if self.memory_bytes() - pinned <= cap_bytes {
+        if self.memory_bytes() - fixed_bytes <= cap_bytes {
             return;
         }
-        let loose =
+        let unloadable =
             self.slots.iter().filter(|(key, _)| !self.dirty.contains_key(key) && !self.unsaved.contains(key));
-        let mut loose: Vec<_> = loose.map(|(key, slot)| (slot.last_use, *key)).collect();
-        loose.sort_unstable();
-        for (_, key) in loose {
-            if self.memory_bytes() - pinned <= cap_bytes / 4 * 3 {
+        let mut unloadable: Vec<_> = unloadable.map(|(key, slot)| (slot.last_use, *key)).collect();
+        unloadable.sort_unstable();
+        for (_, key) in unloadable {
+            if self.memory_bytes() - fixed_bytes <= cap_bytes / 4 * 3 {
                 break;
             }
-            if let Some(Slot { content: Content::Held(resident), .. }) = self.slots.remove(&key) {
-                self.block_memory_bytes -= resident.memory_bytes;
+            if let Some(Slot { content: Content::Held(loaded), .. }) = self.slots.remove(&key) {
+                self.block_memory_bytes -= loaded.memory_bytes;
             }
         }
     }
 }
 
-fn read<B: DeserializeOwned>(
+fn read<B: Stored>(
     file: Option<&File>,
     key: Key,
-    measure: Measure<B>,
-    trouble: &mut Trouble,
-) -> Option<Box<Resident<B>>> {
-    let decode = |bytes: Option<&[u8]>, length: usize| {
-        bytes.and_then(|bytes| codec::decode::<B>(bytes).ok()).ok_or(length)
-    };
-    match trouble.or_nothing(file.map(|file| file.read_block(key, decode)))? {
+    measure: &Measure<B>,
+    faults: &mut Faults,
+) -> Option<Box<LoadedBlock<B>>> {
+    let decode = |bytes: Option<&[u8]>, length: usize| bytes.and_then(B::decode).ok_or(length);
+    match faults.or_nothing(file.map(|file| file.read_block(key, decode)))? {
         Ok(block) => {
             let (size, memory_bytes) = measure(&block);
-            Some(Box::new(Resident {
+            Some(Box::new(LoadedBlock {
                 block,
                 touched: false,
-                size: Size { tally: key.tally(), ..size },
+                size: Size { key_sum: key.key_sum(), ..size },
                 memory_bytes,
             }))
         }
         Err(length) => {
-            trouble.note_damage(key.row(), key, length);
+            faults.note_damage(key.row(), key, length);
             None
         }
     }
@@ -331,9 +334,9 @@ fn first_key(
     file: Option<&File>,
     unsaved: &BTreeSet<Key>,
     range: RangeInclusive<Key>,
-    trouble: &mut Trouble,
+    faults: &mut Faults,
 ) -> Option<Key> {
-    let saved = trouble.or_nothing(file.map(|file| file.first_key(*range.start())));
+    let saved = faults.or_nothing(file.map(|file| file.first_key(*range.start())));
     let saved = saved.filter(|key| range.contains(key));
     saved.into_iter().chain(unsaved.range(range).next().copied()).min()
 }

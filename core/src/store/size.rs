@@ -3,24 +3,17 @@
 use std::collections::BTreeMap;
 use std::ops::{Add, Sub};
 
-use serde::{Deserialize, Serialize};
-
 use super::Key;
-use crate::codec::bounded;
 
 /// The charge of one block against the budget, or of all of them, with what they hold.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub(crate) struct Size {
-    #[serde(deserialize_with = "bounded::count")]
     pub bytes: u64,
-    #[serde(deserialize_with = "bounded::count")]
     pub values: u64,
-    #[serde(deserialize_with = "bounded::count")]
     pub places: u64,
-    #[serde(deserialize_with = "bounded::count")]
     pub regions: u64,
-    /// The sum of the blocks' [`Key::tally`], by which a missing one shows.
-    pub tally: u64,
+    /// The sum of the blocks' [`Key::key_sum`], by which a missing one shows.
+    pub key_sum: u64,
 }
 
 impl Size {
@@ -34,38 +27,38 @@ impl Size {
             values: by(self.values, other.values),
             places: by(self.places, other.places),
             regions: by(self.regions, other.regions),
-            tally: by(self.tally, other.tally),
+            key_sum: by(self.key_sum, other.key_sum),
         }
     }
 }
 
-/// The sizes of the cache and of each pack that has a block.
-#[derive(Debug, Clone, PartialEq, Eq, Default, Serialize, Deserialize)]
+/// The sizes of the cache and of each pin that has a block.
+#[derive(Debug, Clone, PartialEq, Eq, Default)]
 pub(crate) struct Totals {
     pub cache: Size,
-    pub packs: BTreeMap<u32, Size>,
+    pub pins: BTreeMap<u32, Size>,
 }
 
 impl Totals {
-    pub fn of(&self, pack: Option<u32>) -> Size {
-        pack.map_or(self.cache, |pack| self.packs.get(&pack).copied().unwrap_or_default())
+    pub fn of(&self, pin: Option<u32>) -> Size {
+        pin.map_or(self.cache, |pin| self.pins.get(&pin).copied().unwrap_or_default())
     }
 
-    pub fn set(&mut self, pack: Option<u32>, size: Size) {
-        match pack {
+    pub fn set(&mut self, pin: Option<u32>, size: Size) {
+        match pin {
             None => self.cache = size,
-            Some(pack) if size.tally == 0 => drop(self.packs.remove(&pack)),
-            Some(pack) => drop(self.packs.insert(pack, size)),
+            Some(pin) if size.key_sum == 0 => drop(self.pins.remove(&pin)),
+            Some(pin) => drop(self.pins.insert(pin, size)),
         }
     }
 
     /// Records that the block at `key` went from one size to another.
     pub(super) fn shift(&mut self, key: Key, from: Size, to: Size) {
-        self.set(key.pack(), self.of(key.pack()) - from + to);
+        self.set(key.pin(), self.of(key.pin()) - from + to);
     }
 
-    pub fn pack_bytes(&self) -> u64 {
-        self.packs.values().fold(0, |sum, size| sum.saturating_add(size.bytes))
+    pub fn pinned_bytes(&self) -> u64 {
+        self.pins.values().fold(0, |sum, size| sum.saturating_add(size.bytes))
     }
 }
 

@@ -2,27 +2,10 @@
 
 use std::time::Duration;
 
-use serde::{Deserialize, Serialize};
-
-/// A reading of two clocks. The cache reads none itself.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Now {
-    /// Milliseconds since 1970. It only measures the time for which the cache was closed.
-    pub wall_ms: i64,
-    /// Milliseconds on a clock that the user cannot set and that counts sleep: `elapsedRealtime` on
-    /// Android, `mach_continuous_time` on iOS, `CLOCK_BOOTTIME` on Linux.
-    pub uptime_ms: u64,
-}
-
-impl Now {
-    /// Both clocks at `ms`, for replays and tests.
-    pub fn virtual_ms(ms: u64) -> Self {
-        Self { wall_ms: ms.try_into().unwrap_or(i64::MAX), uptime_ms: ms }
-    }
-}
+use crate::model::Now;
 
 /// Milliseconds on the cache's timeline, from 1.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default)]
 pub(crate) struct Tick(pub u64);
 
 impl Tick {
@@ -36,8 +19,7 @@ impl Tick {
 }
 
 /// The first tick at which something no longer holds.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(from = "Option<u64>", into = "Option<u64>")]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Expiry(u64);
 
 impl Expiry {
@@ -63,7 +45,7 @@ impl Expiry {
     }
 
     /// Ends a finite interval. What was granted for ever does not depend on clocks or reports.
-    pub fn doubt(&mut self) {
+    pub fn end_if_finite(&mut self) {
         if *self != Self::NEVER {
             *self = Self::INVALIDATED;
         }
@@ -82,7 +64,8 @@ impl From<Expiry> for Option<u64> {
     }
 }
 
-#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+/// Turns the caller's clock readings into ticks.
+#[derive(Debug, Clone, Copy)]
 pub(crate) struct Clock {
     tick: Tick,
     last: Now,
@@ -91,6 +74,11 @@ pub(crate) struct Clock {
 impl Clock {
     pub fn start(now: Now) -> Self {
         Self { tick: Tick(1), last: now }
+    }
+
+    /// A clock that was saved at `tick`, when the caller's clocks read `last`.
+    pub fn restore(tick: Tick, last: Now) -> Self {
+        Self { tick, last }
     }
 
     pub fn tick(&self) -> Tick {
@@ -108,7 +96,7 @@ impl Clock {
         }
     }
 
-    /// Bridges the time for which the cache was closed. False if that time cannot be known.
+    /// Adds the time for which the cache was closed. Returns false if that time cannot be known.
     pub fn resume(&mut self, now: Now) -> bool {
         let by_wall = u64::try_from(now.wall_ms.saturating_sub(self.last.wall_ms)).ok();
         // After a reboot this is too short, never too long.

@@ -2,14 +2,35 @@
 //!
 //! IAVI and TS differ only in which changes the server lists, so one client serves both.
 
-use serde::{Deserialize, Serialize};
+use crate::geometry::Rect;
 
 /// A server cannot make its clients poll faster than this.
 const SHORTEST_PERIOD_MS: u64 = 100;
 
-/// What is remembered of one backend.
-#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
-pub(crate) struct Feed {
+/// The changes numbered above `since`, up to `until`, that a client must hear of.
+#[derive(Debug, Clone)]
+pub(crate) struct Report {
+    pub since: u64,
+    pub until: u64,
+    /// How often to pull a report when there is nothing to ask.
+    pub period_ms: u64,
+    pub changes: Vec<Change>,
+}
+
+/// Something that the cache may hold is no longer true.
+#[derive(Debug, Clone)]
+pub(crate) struct Change {
+    pub sequence: u64,
+    /// Whether `name` is a collection. Otherwise it is a key.
+    pub is_collection: bool,
+    pub name: String,
+    /// `None` for everywhere.
+    pub area: Option<Rect>,
+}
+
+/// How far the reports of one backend have been applied.
+#[derive(Debug, Clone, PartialEq, Default)]
+pub(crate) struct ReportCursor {
     pub dataset: Option<String>,
     /// Every change up to this number has been applied.
     pub cursor: Option<u64>,
@@ -26,10 +47,10 @@ pub(crate) enum Continuity {
     Gap,
 }
 
-impl Feed {
-    /// Moves the cursor past a report of the changes after `since` up to `until`, which answers a request that
-    /// carried `asked_from`.
-    pub fn follow(&mut self, since: u64, until: u64, period_ms: u64, asked_from: Option<u64>) -> Continuity {
+impl ReportCursor {
+    /// Moves the cursor past `report`, which answers a request that carried the cursor `asked_from`.
+    pub fn follow(&mut self, report: &Report, asked_from: Option<u64>) -> Continuity {
+        let Report { since, until, period_ms, .. } = *report;
         self.period_ms = Some(period_ms.max(SHORTEST_PERIOD_MS));
         let server_went_back = asked_from.is_some_and(|asked| until < asked);
         match self.cursor {

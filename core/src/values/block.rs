@@ -2,17 +2,13 @@
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
-use super::Scope;
-use crate::codec::payload;
 use crate::geometry::{Position, Rect};
+use crate::model::Scope;
 use crate::validity::{Effect, Expiry, Tick};
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone)]
 pub(crate) struct HeldValue {
     /// `None` for "no value here".
-    #[serde(with = "payload::optional")]
     pub payload: Option<Arc<[u8]>>,
     pub scope: ScopeRef,
     /// Covers the scope; `None` for a scope of cells.
@@ -20,7 +16,7 @@ pub(crate) struct HeldValue {
     pub expiry: Expiry,
     /// When the backend's retention ends for it.
     pub delete_at: Expiry,
-    /// Numbers values in the order in which they were learned.
+    /// Numbers values in the order in which they were stored.
     pub serial: u64,
     pub last_use: Tick,
     pub provenance: Provenance,
@@ -30,7 +26,7 @@ pub(crate) struct HeldValue {
     pub anchor: Option<Position>,
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone)]
 pub(crate) enum ScopeRef {
     /// The scope, and its length when encoded.
     Inline(Scope, u32),
@@ -51,7 +47,7 @@ impl ScopeRef {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Provenance {
     Server,
     /// From `put`, and so independent of the server's data set and reports.
@@ -73,8 +69,10 @@ impl HeldValue {
     pub fn apply(&mut self, effect: Effect) {
         let from_server = self.provenance == Provenance::Server;
         match effect {
-            Effect::LostTime => [&mut self.expiry, &mut self.delete_at].into_iter().for_each(Expiry::doubt),
-            Effect::LostReports if from_server => self.expiry.doubt(),
+            Effect::LostTime => {
+                [&mut self.expiry, &mut self.delete_at].into_iter().for_each(Expiry::end_if_finite)
+            }
+            Effect::LostReports if from_server => self.expiry.end_if_finite(),
             Effect::Dropped if from_server => {
                 (self.provenance, self.expiry) = (Provenance::Void, Expiry::INVALIDATED)
             }

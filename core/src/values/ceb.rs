@@ -4,28 +4,12 @@
 //! vertex would grow the scope, and have thousands of vertices. So here only ears are deleted, and a large
 //! polygon is first simplified inward at a few tolerances.
 
-use super::Scope;
 use super::inscribed::inscribed_circle;
 use crate::geometry::{Origin, Polygon, Position, Ring, Vertex};
+use crate::model::{Scope, ScopeStorage};
 
 /// Deleting ears takes cubic time at worst, so it starts from no more vertices than this.
-const MOST_VERTICES_FOR_EARS: usize = 96;
-
-/// How scopes are stored.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[non_exhaustive]
-pub enum ScopeStorage {
-    /// Exactly, and once for all values that share a scope. When room is short, a large scope is reduced
-    /// by CEB before its value is evicted.
-    #[default]
-    Adaptive,
-    /// Polygonal endpoints: exactly, with each value.
-    Pe,
-    /// Approximate circle: the largest circle inside the polygon.
-    Ac,
-    /// Caching-efficiency-based: the circle or polygon inside that covers most area for each byte.
-    Ceb,
-}
+const MAX_VERTICES_FOR_EARS: usize = 96;
 
 /// Equation 1: the share of the scope's area that is kept, times the share of the bytes that is data.
 pub fn efficiency(kept_area: f64, full_area: f64, data_bytes: f64, overhead_bytes: f64) -> f64 {
@@ -68,7 +52,7 @@ pub(crate) fn reduce(
         parts.extend(tolerances.map(|meters| main.simplified(meters)).filter(holds_anchor));
     }
     let mut rated: Vec<_> = parts.iter().map(rate_polygon).collect();
-    let small = (0..parts.len()).filter(|index| parts[*index].vertex_count() <= MOST_VERTICES_FOR_EARS);
+    let small = (0..parts.len()).filter(|index| parts[*index].vertex_count() <= MAX_VERTICES_FOR_EARS);
     let finest = small.clone().next();
     let best = small.max_by(|a, b| rated[*a].0.total_cmp(&rated[*b].0)).filter(|best| Some(*best) != finest);
     for start in finest.into_iter().chain(best) {

@@ -3,10 +3,10 @@
 //! This is the search that polylabel does. That crate measures in flat degrees, cannot be made to keep a
 //! position inside the circle, and would bring a second copy of geo into the phone library.
 
-use super::Circle;
 use crate::geometry::{METERS_PER_DEGREE, Origin, Polygon, Position};
+use crate::model::Circle;
 
-const MOST_SPLITS: usize = 400;
+const MAX_SPLITS: usize = 400;
 const PRECISION: f64 = 0.002;
 
 /// A box of possible centres.
@@ -32,7 +32,7 @@ pub(super) fn inscribed_circle(polygon: &Polygon, anchor: Option<Position>) -> O
     let (half_lat, half_lon) = ((north - south) / 2.0, (east - west) / 2.0);
     let mut open =
         vec![Patch { centre: polygon.rect().centre(), half_lat, half_lon, promise: f64::INFINITY }];
-    for _ in 0..MOST_SPLITS {
+    for _ in 0..MAX_SPLITS {
         open.retain(|patch| patch.promise > radius(best) * (1.0 + PRECISION));
         let Some(index) = (0..open.len()).max_by(|a, b| open[*a].promise.total_cmp(&open[*b].promise)) else {
             break;

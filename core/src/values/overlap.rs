@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::{Circle, Scope};
 use crate::geometry::{Origin, Polygon, Rect};
+use crate::model::{Circle, Scope};
 
 impl Scope {
     /// A part of this scope that is outside `newer`, if one can be found.

@@ -101,7 +101,7 @@ fn client(
     options.policy = match setting.replacement {
         Replacement::Shipped(policy) => policy,
         Replacement::ItemProbability => {
-            hooks.worth = Some(Arc::new(|candidate| candidate.probability));
+            hooks.score = Some(Arc::new(|candidate| candidate.probability));
             Policy::Pa
         }
         Replacement::ValueProbability => {
@@ -110,7 +110,7 @@ fn client(
             let rates =
                 Arc::new(Mutex::new(ValueRates::new(values, (table_bytes / RATE_ROW_BYTES) as usize)));
             value_rates = Some(Arc::clone(&rates));
-            hooks.worth = Some(Arc::new(move |candidate| {
+            hooks.score = Some(Arc::new(move |candidate| {
                 rates.lock().unwrap_or_else(PoisonError::into_inner).probability(candidate.serial)
             }));
             Policy::Pa

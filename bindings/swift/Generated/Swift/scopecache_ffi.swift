@@ -1443,7 +1443,7 @@ public func FfiConverterTypeFfiAsk_lift(_ buf: RustBuffer) throws -> FfiAsk {
  */
 public struct FfiBackend: Equatable, Hashable {
     /**
-     * Knowledge belongs to the name, so the URL may change between runs.
+     * Cached data belongs to the name, so the URL may change between runs.
      */
     public let name: String
     /**
@@ -1479,7 +1479,7 @@ public struct FfiBackend: Equatable, Hashable {
     // declare one manually.
     public init(
         /**
-         * Knowledge belongs to the name, so the URL may change between runs.
+         * Cached data belongs to the name, so the URL may change between runs.
          */name: String, 
         /**
          * What it speaks.
@@ -2873,7 +2873,7 @@ public func FfiConverterTypeFfiProblem_lift(_ buf: RustBuffer) throws -> FfiProb
 
 
 /**
- * A question about a collection or a key.
+ * A query about a collection or a key.
  */
 public struct FfiQuery: Equatable, Hashable {
     /**
@@ -2881,9 +2881,9 @@ public struct FfiQuery: Equatable, Hashable {
      */
     public let name: String
     /**
-     * What is wanted of it.
+     * What it asks for.
      */
-    public let wanted: FfiWanted
+    public let kind: FfiQueryKind
     /**
      * A position to use instead of the latest fix.
      */
@@ -2900,8 +2900,8 @@ public struct FfiQuery: Equatable, Hashable {
          * The collection or the key.
          */name: String, 
         /**
-         * What is wanted of it.
-         */wanted: FfiWanted, 
+         * What it asks for.
+         */kind: FfiQueryKind, 
         /**
          * A position to use instead of the latest fix.
          */position: FfiPosition?, 
@@ -2909,7 +2909,7 @@ public struct FfiQuery: Equatable, Hashable {
          * A cell to use instead of the latest fix.
          */cell: UInt64?) {
         self.name = name
-        self.wanted = wanted
+        self.kind = kind
         self.position = position
         self.cell = cell
     }
@@ -2931,7 +2931,7 @@ public struct FfiConverterTypeFfiQuery: FfiConverterRustBuffer {
         return
             try FfiQuery(
                 name: FfiConverterString.read(from: &buf), 
-                wanted: FfiConverterTypeFfiWanted.read(from: &buf), 
+                kind: FfiConverterTypeFfiQueryKind.read(from: &buf), 
                 position: FfiConverterOptionTypeFfiPosition.read(from: &buf), 
                 cell: FfiConverterOptionUInt64.read(from: &buf)
         )
@@ -2939,7 +2939,7 @@ public struct FfiConverterTypeFfiQuery: FfiConverterRustBuffer {
 
     public static func write(_ value: FfiQuery, into buf: inout [UInt8]) {
         FfiConverterString.write(value.name, into: &buf)
-        FfiConverterTypeFfiWanted.write(value.wanted, into: &buf)
+        FfiConverterTypeFfiQueryKind.write(value.kind, into: &buf)
         FfiConverterOptionTypeFfiPosition.write(value.position, into: &buf)
         FfiConverterOptionUInt64.write(value.cell, into: &buf)
     }
@@ -3922,7 +3922,7 @@ public enum FfiNoticeKind: Equatable, Hashable {
      */
     case fileReset
     /**
-     * Part of it was damaged, and that knowledge was forgotten.
+     * Part of it was damaged, and that data was forgotten.
      */
     case blockDamaged
     /**
@@ -4572,6 +4572,119 @@ public func FfiConverterTypeFfiProblemKind_lift(_ buf: RustBuffer) throws -> Ffi
 
 
 /**
+ * The kind of a query.
+ */
+
+public enum FfiQueryKind: Equatable, Hashable {
+    
+    /**
+     * The nearest places.
+     */
+    case nearest(
+        /**
+         * How many.
+         */count: Int64
+    )
+    /**
+     * The places within a distance.
+     */
+    case within(
+        /**
+         * The distance.
+         */meters: Double
+    )
+    /**
+     * The places in a box.
+     */
+    case inside(
+        /**
+         * The box.
+         */bounds: FfiBounds
+    )
+    /**
+     * The value that applies.
+     */
+    case value
+
+
+
+
+
+}
+
+#if compiler(>=6)
+extension FfiQueryKind: Sendable {}
+#endif
+
+#if swift(>=5.8)
+@_documentation(visibility: private)
+#endif
+public struct FfiConverterTypeFfiQueryKind: FfiConverterRustBuffer {
+    typealias SwiftType = FfiQueryKind
+
+    public static func read(from buf: inout (data: Data, offset: Data.Index)) throws -> FfiQueryKind {
+        let variant: Int32 = try readInt(&buf)
+        switch variant {
+        
+        case 1: return .nearest(count: try FfiConverterInt64.read(from: &buf)
+        )
+        
+        case 2: return .within(meters: try FfiConverterDouble.read(from: &buf)
+        )
+        
+        case 3: return .inside(bounds: try FfiConverterTypeFfiBounds.read(from: &buf)
+        )
+        
+        case 4: return .value
+        
+        default: throw UniffiInternalError.unexpectedEnumCase
+        }
+    }
+
+    public static func write(_ value: FfiQueryKind, into buf: inout [UInt8]) {
+        switch value {
+        
+        
+        case let .nearest(count):
+            writeInt(&buf, Int32(1))
+            FfiConverterInt64.write(count, into: &buf)
+            
+        
+        case let .within(meters):
+            writeInt(&buf, Int32(2))
+            FfiConverterDouble.write(meters, into: &buf)
+            
+        
+        case let .inside(bounds):
+            writeInt(&buf, Int32(3))
+            FfiConverterTypeFfiBounds.write(bounds, into: &buf)
+            
+        
+        case .value:
+            writeInt(&buf, Int32(4))
+        
+        }
+    }
+}
+
+
+#if swift(>=5.8)
+@_documentation(visibility: private)
+#endif
+public func FfiConverterTypeFfiQueryKind_lift(_ buf: RustBuffer) throws -> FfiQueryKind {
+    return try FfiConverterTypeFfiQueryKind.lift(buf)
+}
+
+#if swift(>=5.8)
+@_documentation(visibility: private)
+#endif
+@Sendable public func FfiConverterTypeFfiQueryKind_lower(_ value: FfiQueryKind) -> RustBuffer {
+    return FfiConverterTypeFfiQueryKind.lower(value)
+}
+
+
+
+/**
  * When a query may use the network.
  */
 
@@ -5162,119 +5275,6 @@ public func FfiConverterTypeFfiStep_lift(_ buf: RustBuffer) throws -> FfiStep {
 #endif
 @Sendable public func FfiConverterTypeFfiStep_lower(_ value: FfiStep) -> RustBuffer {
     return FfiConverterTypeFfiStep.lower(value)
-}
-
-
-
-/**
- * The kind of a query.
- */
-
-public enum FfiWanted: Equatable, Hashable {
-    
-    /**
-     * The nearest places.
-     */
-    case nearest(
-        /**
-         * How many.
-         */count: Int64
-    )
-    /**
-     * The places within a distance.
-     */
-    case within(
-        /**
-         * The distance.
-         */meters: Double
-    )
-    /**
-     * The places in a box.
-     */
-    case inside(
-        /**
-         * The box.
-         */bounds: FfiBounds
-    )
-    /**
-     * The value that applies.
-     */
-    case value
-
-
-
-
-
-}
-
-#if compiler(>=6)
-extension FfiWanted: Sendable {}
-#endif
-
-#if swift(>=5.8)
-@_documentation(visibility: private)
-#endif
-public struct FfiConverterTypeFfiWanted: FfiConverterRustBuffer {
-    typealias SwiftType = FfiWanted
-
-    public static func read(from buf: inout (data: Data, offset: Data.Index)) throws -> FfiWanted {
-        let variant: Int32 = try readInt(&buf)
-        switch variant {
-        
-        case 1: return .nearest(count: try FfiConverterInt64.read(from: &buf)
-        )
-        
-        case 2: return .within(meters: try FfiConverterDouble.read(from: &buf)
-        )
-        
-        case 3: return .inside(bounds: try FfiConverterTypeFfiBounds.read(from: &buf)
-        )
-        
-        case 4: return .value
-        
-        default: throw UniffiInternalError.unexpectedEnumCase
-        }
-    }
-
-    public static func write(_ value: FfiWanted, into buf: inout [UInt8]) {
-        switch value {
-        
-        
-        case let .nearest(count):
-            writeInt(&buf, Int32(1))
-            FfiConverterInt64.write(count, into: &buf)
-            
-        
-        case let .within(meters):
-            writeInt(&buf, Int32(2))
-            FfiConverterDouble.write(meters, into: &buf)
-            
-        
-        case let .inside(bounds):
-            writeInt(&buf, Int32(3))
-            FfiConverterTypeFfiBounds.write(bounds, into: &buf)
-            
-        
-        case .value:
-            writeInt(&buf, Int32(4))
-        
-        }
-    }
-}
-
-
-#if swift(>=5.8)
-@_documentation(visibility: private)
-#endif
-public func FfiConverterTypeFfiWanted_lift(_ buf: RustBuffer) throws -> FfiWanted {
-    return try FfiConverterTypeFfiWanted.lift(buf)
-}
-
-#if swift(>=5.8)
-@_documentation(visibility: private)
-#endif
-@Sendable public func FfiConverterTypeFfiWanted_lower(_ value: FfiWanted) -> RustBuffer {
-    return FfiConverterTypeFfiWanted.lower(value)
 }
 
 

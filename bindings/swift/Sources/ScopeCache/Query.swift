@@ -57,8 +57,8 @@ extension Query where Content == [Place<Data>] {
         decode { try JSONDecoder().decode(Payload.self, from: $0) }
     }
 
-    private static func places(_ name: String, _ wanted: FfiWanted, at position: Position?) -> Query {
-        let ffi = FfiQuery(name: name, wanted: wanted, position: position?.ffi, cell: nil)
+    private static func places(_ name: String, _ kind: FfiQueryKind, at position: Position?) -> Query {
+        let ffi = FfiQuery(name: name, kind: kind, position: position?.ffi, cell: nil)
         return Query(ffi) { $0.places.map(Place.init) }
     }
 }
@@ -66,7 +66,7 @@ extension Query where Content == [Place<Data>] {
 extension Query where Content == Data? {
     /// The value that applies at the fix, at `position` or in `cell`.
     public static func value(_ key: String, at position: Position? = nil, cell: UInt64? = nil) -> Query {
-        Query(FfiQuery(name: key, wanted: .value, position: position?.ffi, cell: cell)) { $0.value }
+        Query(FfiQuery(name: key, kind: .value, position: position?.ffi, cell: cell)) { $0.value }
     }
 
     /// The same query, with its value, if there is one, passed through `decoder` as for places.

@@ -26,7 +26,7 @@ import dev.scopecache.internal.ffi.FfiScopeStorage
 import dev.scopecache.internal.ffi.FfiSource
 import dev.scopecache.internal.ffi.FfiStatus
 import dev.scopecache.internal.ffi.FfiStep
-import dev.scopecache.internal.ffi.FfiWanted
+import dev.scopecache.internal.ffi.FfiQueryKind
 import java.net.HttpURLConnection
 import java.net.Proxy
 import java.net.URI
@@ -121,8 +121,8 @@ fun main(arguments: Array<String>) {
     )
     FfiCache(file, options, Listener, FfiLogLevel.WARN, now()).use { cache ->
         cache.update(FfiFix(HERE, null, null, null, null, null), now())
-        measure(cache, "nearest", FfiQuery("cafe", FfiWanted.Nearest(5), null, null), payloads = 5)
-        measure(cache, "zone", FfiQuery("zone", FfiWanted.Value, null, null), payloads = 1)
+        measure(cache, "nearest", FfiQuery("cafe", FfiQueryKind.Nearest(5), null, null), payloads = 5)
+        measure(cache, "zone", FfiQuery("zone", FfiQueryKind.Value, null, null), payloads = 1)
         cache.shutDown(now())
     }
 }

@@ -72,10 +72,10 @@ func medianAndTail(_ nanos: [UInt64]) -> String {
     return "[\(sorted[rounds / 2]),\(sorted[rounds * 99 / 100])]"
 }
 
-func measure(_ cache: FfiCache, _ name: String, _ wanted: FfiWanted, of layer: String, payloads: Int)
+func measure(_ cache: FfiCache, _ name: String, _ kind: FfiQueryKind, of layer: String, payloads: Int)
     async throws
 {
-    let query = FfiQuery(name: layer, wanted: wanted, position: nil, cell: nil)
+    let query = FfiQuery(name: layer, kind: kind, position: nil, cell: nil)
     try await fill(cache, query)
     let empty = FfiEmpty(step: try cache.ask(ask: asking(query)))
     var hits = [UInt64](repeating: 0, count: warmUp + rounds)

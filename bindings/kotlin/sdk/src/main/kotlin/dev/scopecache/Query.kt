@@ -3,8 +3,8 @@
 package dev.scopecache
 
 import dev.scopecache.internal.ffi.FfiQuery
+import dev.scopecache.internal.ffi.FfiQueryKind
 import dev.scopecache.internal.ffi.FfiReadMode
-import dev.scopecache.internal.ffi.FfiWanted
 import dev.scopecache.internal.toFfi
 
 /** A question whose answer holds a [T]. It is about the latest fix unless it names another location. */
@@ -26,27 +26,27 @@ public class Nearest(
     public val collection: String,
     public val count: Int,
     public val at: Position? = null,
-) : Query<List<Place<ByteArray>>>(FfiQuery(collection, FfiWanted.Nearest(count.toLong()), at?.toFfi(), null))
+) : Query<List<Place<ByteArray>>>(FfiQuery(collection, FfiQueryKind.Nearest(count.toLong()), at?.toFfi(), null))
 
 /** The places of [collection] within [meters] of the fix or of [at]; nearest first, equal distances by id. */
 public class Within(
     public val collection: String,
     public val meters: Double,
     public val at: Position? = null,
-) : Query<List<Place<ByteArray>>>(FfiQuery(collection, FfiWanted.Within(meters), at?.toFfi(), null))
+) : Query<List<Place<ByteArray>>>(FfiQuery(collection, FfiQueryKind.Within(meters), at?.toFfi(), null))
 
 /** The places of [collection] in [bounds], by id. */
 public class Inside(
     public val collection: String,
     public val bounds: Bounds,
-) : Query<List<Place<ByteArray>>>(FfiQuery(collection, FfiWanted.Inside(bounds.toFfi()), null, null))
+) : Query<List<Place<ByteArray>>>(FfiQuery(collection, FfiQueryKind.Inside(bounds.toFfi()), null, null))
 
 /** The value of [key] that applies at the fix, at [at] or in [cell]. */
 public class Value(
     public val key: String,
     public val at: Position? = null,
     public val cell: Long? = null,
-) : Query<ByteArray?>(FfiQuery(key, FfiWanted.Value, at?.toFfi(), cell?.toULong()))
+) : Query<ByteArray?>(FfiQuery(key, FfiQueryKind.Value, at?.toFfi(), cell?.toULong()))
 
 /** When a query may use the network. */
 public class ReadMode private constructor(

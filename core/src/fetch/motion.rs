@@ -1,0 +1,91 @@
+//! The latest fix, and the speed and heading that go with it.
+
+use crate::geometry::Position;
+use crate::model::Fix;
+
+/// Movement below this, or below the fixes' accuracy, is noise.
+const SHORTEST_STEP_METERS: f64 = 15.0;
+/// Anything faster than an airliner is a jump.
+const FASTEST_METERS_PER_SECOND: f64 = 350.0;
+/// A user who has not made a step for this long is standing still.
+const STANDSTILL_MS: u64 = 300_000;
+
+#[derive(Debug, Default)]
+pub(crate) struct Motion {
+    pub fix: Fix,
+    fix_ms: u64,
+    /// The start of the step being measured, and its time.
+    step_start: Option<(Position, u64)>,
+    /// The heading and the speed of the last step.
+    step: Option<(f64, f64)>,
+}
+
+impl Motion {
+    pub fn update(&mut self, fix: Fix, uptime_ms: u64) {
+        // A fix from the future would shut out all those that follow it.
+        let at_ms = fix.uptime_ms.map_or(uptime_ms.max(self.fix_ms), |measured| measured.min(uptime_ms));
+        if at_ms < self.fix_ms {
+            return;
+        }
+        (self.fix, self.fix_ms) = (fix, at_ms);
+        let (Some(position), Some((from, from_ms))) = (fix.position, self.step_start) else {
+            (self.step_start, self.step) = (fix.position.map(|position| (position, at_ms)), None);
+            return;
+        };
+        let (meters, ms) = (from.meters_to(position), at_ms - from_ms);
+        if meters >= fix.accuracy_meters.unwrap_or(0.0).max(SHORTEST_STEP_METERS) {
+            let speed = meters * 1000.0 / ms as f64;
+            self.step = (speed <= FASTEST_METERS_PER_SECOND).then(|| (from.bearing_to(position), speed));
+            self.step_start = Some((position, at_ms));
+        } else if ms > STANDSTILL_MS {
+            (self.step_start, self.step) = (Some((position, at_ms)), None);
+        }
+    }
+
+    pub fn heading_degrees(&self) -> Option<f64> {
+        self.fix.heading_degrees.map(|degrees| degrees.rem_euclid(360.0)).or(self.step.map(|step| step.0))
+    }
+
+    pub fn meters_per_second(&self) -> f64 {
+        self.fix
+            .meters_per_second
+            .or(self.step.map(|step| step.1))
+            .unwrap_or(0.0)
+            .min(FASTEST_METERS_PER_SECOND)
+    }
+
+    /// Where the user will be after `seconds`, if they are moving.
+    pub fn ahead(&self, seconds: f64) -> Option<Position> {
+        let meters = Some(self.meters_per_second() * seconds).filter(|meters| *meters > 0.0)?;
+        Some(self.fix.position?.moved(self.heading_degrees()?, meters))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::testing::at;
+
+    #[test]
+    fn heading_comes_from_the_fix_or_else_from_steps_and_a_jump_resets_it() {
+        let (mut motion, start) = (Motion::default(), at(10.0, 20.0));
+        motion.update(Fix::at(start), 0);
+        motion.update(Fix::at(start.moved(0.0, 3.0)), 5000);
+        assert_eq!(motion.heading_degrees(), None);
+        motion.update(Fix::at(start.moved(90.0, 20.0)), 10_000);
+        assert!((motion.heading_degrees().unwrap() - 90.0).abs() < 0.01);
+        assert!((motion.meters_per_second() - 2.0).abs() < 0.01);
+        motion.update(Fix { heading_degrees: Some(-10.0), ..Fix::at(start.moved(90.0, 40.0)) }, 20_000);
+        assert_eq!(motion.heading_degrees(), Some(350.0));
+        motion.update(Fix::at(at(11.0, 20.0)), 21_000);
+        assert_eq!((motion.heading_degrees(), motion.fix.position), (None, Some(at(11.0, 20.0))));
+    }
+
+    #[test]
+    fn a_late_fix_is_ignored() {
+        let mut motion = Motion::default();
+        motion.update(Fix { uptime_ms: Some(900), ..Fix::at(at(1.0, 1.0)) }, 1000);
+        motion.update(Fix { uptime_ms: Some(800), ..Fix::at(at(2.0, 2.0)) }, 1001);
+        assert_eq!(motion.fix.position, Some(at(1.0, 1.0)));
+    }
+}
