@@ -66,9 +66,9 @@ pub use cache::{LocationCache, inspect};
 pub use error::{Error, PolygonFault, Result};
 pub use geometry::{Bounds, Polygon, Position};
 pub use model::{
-    Answer, Api, Area, Backend, CachedCollection, CachedPlace, CachedValue, CellGroup, CellId, CellSet,
-    Chores, Circle, Content, Contents, Emit, Fetch, Fix, Found, HttpRequest, Inspection, Notice, Now,
-    Options, Outcome, Pack, PackStep, Place, PlacesRequest, Policy, PrefetchLevel, Problem, Query, ReadMode,
-    Request, RequestId, Scope, ScopeStorage, Search, Source, Statistics, Status, Step, Ticket, ValueRequest,
-    WatchId,
+    Answer, Api, ApiLimits, Area, Backend, CachedCollection, CachedPlace, CachedValue, CellGroup, CellId,
+    CellSet, Chores, Circle, Content, Contents, Emit, Fetch, Fix, Found, HttpRequest, Inspection, Notice,
+    Now, Options, Outcome, Pack, PackStep, Paging, Place, PlacesPage, PlacesRequest, Policy, Polled,
+    PrefetchLevel, Problem, Query, Quota, ReadMode, Request, RequestId, Scope, ScopeStorage, Search, Source,
+    Statistics, Status, Step, Ticket, ValueRequest, WatchId,
 };

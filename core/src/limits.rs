@@ -14,7 +14,7 @@ pub const ENTRIES: usize = 2_000_000;
 pub const CHANGES: usize = 100_000;
 /// Places that a nearest query, or a prefetch, may ask for.
 pub const COUNT: u32 = 100_000;
-/// Requests that one query may need from a backend that pages or cuts its replies off.
+/// Requests that one query may make, unless it sets its own [maximum](crate::Query::max_requests).
 pub const FETCHES: u32 = 256;
 /// Packs kept at once.
 pub const PACKS: usize = 100;

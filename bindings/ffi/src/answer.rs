@@ -75,7 +75,7 @@ pub struct FfiProblem {
     pub message: String,
     /// The status of a server's error.
     pub http_status: Option<i32>,
-    /// Set if no request was sent because of back-off: when the next may go.
+    /// Set if no request was sent because of back-off or a quota: when the next may go.
     pub retry_in_ms: Option<i64>,
 }
 
@@ -94,6 +94,8 @@ pub enum FfiProblemKind {
     Unsupported,
     /// A pack cannot be stored.
     Storage,
+    /// A limit that the app has set allows no further request: a quota, or the most requests of a query.
+    Limit,
 }
 
 impl From<&Answer> for FfiAnswer {
@@ -146,6 +148,7 @@ impl From<&Problem> for FfiProblem {
             Problem::Server { status, .. } => (FfiProblemKind::Server, Some(i32::from(*status))),
             Problem::Unsupported(_) => (FfiProblemKind::Unsupported, None),
             Problem::Storage(_) => (FfiProblemKind::Storage, None),
+            Problem::Limit(_) => (FfiProblemKind::Limit, None),
             Problem::Reply(_) => (FfiProblemKind::Reply, None),
         };
         Self { kind, message, http_status, retry_in_ms: None }

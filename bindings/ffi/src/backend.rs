@@ -4,8 +4,9 @@ use std::collections::HashMap;
 
 use scopecache::{Api, Backend};
 
-use crate::error::Result;
+use crate::error::{Result, unsigned};
 use crate::time::duration;
+use crate::{FfiApiLimits, FfiHeader, FfiQuota};
 
 /// A server under a name.
 #[derive(Debug, Clone, uniffi::Record)]
@@ -26,6 +27,18 @@ pub struct FfiBackend {
     pub retention_ms: Option<i64>,
     /// Whether more may be fetched than a query needs.
     pub allows_prefetch: bool,
+    /// The limits of its searches.
+    pub limits: FfiApiLimits,
+    /// How many requests may be in flight at once; none for the default of its kind.
+    pub max_concurrent_requests: Option<i64>,
+    /// How many requests may be sent in some period.
+    pub quota: Option<FfiQuota>,
+    /// What to add to every HTTP request. Not for the app's own API.
+    pub headers: Vec<FfiHeader>,
+    /// The `User-Agent` of HTTP requests, in place of ScopeCache's own.
+    pub user_agent: Option<String>,
+    /// Whether `valid_for_ms` holds whatever the headers of a reply say.
+    pub ignores_cache_headers: bool,
 }
 
 /// What a backend speaks.
@@ -64,6 +77,13 @@ impl FfiBackend {
         backend.valid_for = duration("validity", self.valid_for_ms)?;
         backend.retention = duration("retention", self.retention_ms)?;
         backend.allows_prefetch = self.allows_prefetch;
+        backend.limits = self.limits.check()?;
+        backend.max_concurrent_requests =
+            self.max_concurrent_requests.map(|count| unsigned("maxConcurrentRequests", count)).transpose()?;
+        backend.quota = self.quota.map(FfiQuota::check).transpose()?;
+        backend.headers = self.headers.into_iter().map(|header| (header.name, header.value)).collect();
+        backend.user_agent = self.user_agent;
+        backend.ignores_cache_headers = self.ignores_cache_headers;
         Ok(backend)
     }
 }

@@ -121,7 +121,7 @@ impl FfiCache {
         })
     }
 
-    /// Due reports, fetches ahead of watched queries, and the watches to poll.
+    /// The further requests of queries, due reports, fetches ahead, and the batches and watches that can go on.
     pub fn chores(&self, now: FfiNow) -> Result<FfiChores> {
         self.with(now, |engine| Ok(engine.chores()))
     }
@@ -169,7 +169,7 @@ impl FfiCache {
         })
     }
 
-    /// Going to the background saves the statistics, and stops chores while nothing is watched.
+    /// Going to the background saves the statistics, and stops background requests while nothing is watched.
     pub fn set_foreground(&self, foreground: bool, now: FfiNow) -> Result<()> {
         self.with(now, |engine| {
             engine.session.foreground = foreground;

@@ -4,11 +4,12 @@
 //! another from the file, where each commit is a true state. Ids carry the number of the core that issued
 //! them, or a late reply could be taken for the answer to another request.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::time::Duration;
 
 use scopecache::{
-    Emit, Error, Fix, LocationCache, Now, Options, Outcome, PackStep, Query, ReadMode, RequestId, Step,
-    Ticket, WatchId,
+    Emit, Error, Fix, LocationCache, Now, Options, Outcome, PackStep, Problem, Query, ReadMode, RequestId,
+    Step, Ticket, WatchId,
 };
 
 use crate::error::{FfiError, Result};
@@ -17,6 +18,11 @@ use crate::{FfiChores, FfiPackStep, FfiRequest, FfiStep};
 
 /// An id's low bits are the core's own; the rest count the panics before it was issued.
 const ID_BITS: u32 = 48;
+
+/// A download waits this long for a quota. After a longer wait the app must resume it.
+const LONGEST_PAUSE: Duration = Duration::from_secs(60);
+
+const SHORTEST_PAUSE: Duration = Duration::from_millis(100);
 
 /// What outlives a panic.
 pub(crate) struct Session {
@@ -28,6 +34,8 @@ pub(crate) struct Session {
     /// By the id that the SDK has.
     watches: BTreeMap<u64, Watch>,
     last_watch: u64,
+    /// The tickets that the SDK waits to see listed as ready.
+    waiting: BTreeSet<u64>,
     panics: u64,
 }
 
@@ -57,6 +65,7 @@ impl Session {
             fix: None,
             watches: BTreeMap::new(),
             last_watch: 0,
+            waiting: BTreeSet::new(),
             panics: 0,
         }
     }
@@ -70,6 +79,8 @@ impl Session {
         if !self.online {
             core.set_online(false);
         }
+        // From its first poll on, the core lets queries wait for a quota.
+        core.poll_requests(now);
         self.fix.map_or(Ok(()), |fix| core.update(fix, now))?;
         for watch in self.watches.values_mut() {
             watch.id = core.watch(&watch.queries, watch.mode, watch.emit);
@@ -126,6 +137,7 @@ impl Engine<'_> {
     }
 
     pub fn cancel(&mut self, ticket: u64) {
+        self.session.waiting.remove(&ticket);
         if let Some(ticket) = self.session.inner_id(ticket) {
             self.core.cancel(Ticket(ticket));
         }
@@ -139,11 +151,21 @@ impl Engine<'_> {
 
     pub fn download(&mut self, name: &str) -> Result<FfiPackStep> {
         Ok(match self.core.download(name, self.now)? {
-            PackStep::Done(pack) => FfiPackStep::Done { pack: pack.into() },
+            PackStep::Done(mut pack) => match pack.problem.as_ref().and_then(short_quota_wait) {
+                Some(wait) => {
+                    pack.problem = None;
+                    FfiPackStep::Pause { pack: pack.into(), wait_ms: millis(wait).max(1) }
+                }
+                None => FfiPackStep::Done { pack: pack.into() },
+            },
             PackStep::Fetch { pack, request } => FfiPackStep::Fetch {
                 pack: pack.into(),
                 request: FfiRequest::new(self.session.outer_id(request.id.0), request),
             },
+            // No request is in flight, so it waits for a quota, or for a query that has yet to send its own.
+            PackStep::Wait { pack, request: RequestId(0) } => {
+                FfiPackStep::Pause { pack: pack.into(), wait_ms: millis(SHORTEST_PAUSE) }
+            }
             PackStep::Wait { pack, request } => {
                 FfiPackStep::Wait { pack: pack.into(), request_id: self.session.outer_id(request.0) }
             }
@@ -151,35 +173,50 @@ impl Engine<'_> {
     }
 
     pub fn chores(&mut self) -> FfiChores {
-        let session = &*self.session;
-        // Nobody would see what a report changed, so it is not worth waking the radio.
-        if !session.foreground && session.watches.is_empty() {
-            return FfiChores::default();
-        }
-        let chores = self.core.chores(&[], self.now);
-        let requests = chores
-            .requests
-            .into_iter()
-            .map(|request| FfiRequest::new(session.outer_id(request.id.0), request));
+        let session = &mut *self.session;
+        // Queries go first, so that background requests take only the room that they leave.
+        let polled = self.core.poll_requests(self.now);
+        // In the background nobody would see what a report changed, so it is not worth waking the radio.
+        let is_idle = !session.foreground && session.watches.is_empty();
+        let chores = if is_idle { Default::default() } else { self.core.chores(&[], self.now) };
+        // A ticket of an earlier core is ready too: resuming it tells the caller that it was lost.
+        let is_ready =
+            |ticket: &u64| session.inner_id(*ticket).is_none_or(|id| polled.ready.contains(&Ticket(id)));
+        let ready_tickets: Vec<_> = session.waiting.iter().copied().filter(is_ready).collect();
+        session.waiting.retain(|ticket| !ready_tickets.contains(ticket));
+        let requests = polled.requests.into_iter().chain(chores.requests);
         let due = session.watches.iter().filter(|(_, watch)| chores.due_watches.contains(&watch.id));
         FfiChores {
-            requests: requests.collect(),
+            requests: requests
+                .map(|request| FfiRequest::new(session.outer_id(request.id.0), request))
+                .collect(),
+            ready_tickets,
             due_watches: due.map(|(id, _)| *id).collect(),
-            next_in_ms: chores.next_in.map(millis),
+            next_in_ms: chores.next_in.into_iter().chain(polled.next_in).min().map(millis),
         }
     }
 
-    fn translate(&self, step: Step) -> FfiStep {
-        let outer = |id| self.session.outer_id(id);
-        match step {
-            Step::Done(answers) => FfiStep::Done { answers: answers.iter().map(Into::into).collect() },
-            Step::Fetch { ticket, request } => FfiStep::Fetch {
-                ticket: outer(ticket.0),
-                request: FfiRequest::new(outer(request.id.0), request),
-            },
-            Step::Wait { ticket, request } => {
-                FfiStep::Wait { ticket: outer(ticket.0), request_id: outer(request.0) }
+    fn translate(&mut self, step: Step) -> FfiStep {
+        let (ticket, request) = match step {
+            Step::Done(answers) => {
+                return FfiStep::Done { answers: answers.iter().map(Into::into).collect() };
             }
+            Step::Fetch { ticket, request } => (ticket, Some(request)),
+            Step::Wait { ticket, .. } => (ticket, None),
+        };
+        let ticket = self.session.outer_id(ticket.0);
+        self.session.waiting.insert(ticket);
+        match request {
+            Some(request) => FfiStep::Fetch {
+                ticket,
+                request: FfiRequest::new(self.session.outer_id(request.id.0), request),
+            },
+            None => FfiStep::Wait { ticket },
         }
     }
+}
+
+fn short_quota_wait(problem: &Problem) -> Option<Duration> {
+    let Problem::BackingOff { retry_in, cause, .. } = problem else { return None };
+    (matches!(**cause, Problem::Limit(_)) && *retry_in <= LONGEST_PAUSE).then_some(*retry_in)
 }

@@ -17,6 +17,7 @@
 #![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
 
 mod answer;
+mod api_limits;
 mod backend;
 mod cache;
 mod contents;
@@ -40,17 +41,18 @@ mod track;
 mod tests;
 
 pub use answer::{FfiAnswer, FfiFound, FfiPlace, FfiProblem, FfiProblemKind, FfiSource, FfiStatus};
+pub use api_limits::{FfiApiLimits, FfiPaging, FfiQuota};
 pub use backend::{FfiApi, FfiBackend};
 pub use cache::FfiCache;
 pub use contents::{FfiCachedCollection, FfiCachedPlace, FfiCachedValue, FfiContents};
 pub use error::FfiError;
 pub use fix::FfiFix;
 pub use geometry::{FfiBounds, FfiPosition, FfiScope};
-pub use listener::{FfiListener, FfiLogLevel, FfiNoticeKind};
+pub use listener::{FfiListener, FfiLogLevel, FfiNotice};
 pub use options::{FfiOptions, FfiPolicy, FfiPrefetchLevel, FfiScopeStorage};
 pub use pack::{FfiArea, FfiPack, FfiPackStep};
 pub use query::{FfiAsk, FfiQuery, FfiQueryKind, FfiReadMode};
-pub use request::{FfiFetch, FfiHeader, FfiOutcome, FfiRequest};
+pub use request::{FfiFetch, FfiHeader, FfiOutcome, FfiPage, FfiRequest};
 pub use statistics::FfiStatistics;
 pub use step::{FfiChores, FfiStep};
 pub use time::FfiNow;

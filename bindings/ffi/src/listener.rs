@@ -12,13 +12,15 @@ use tracing::level_filters::LevelFilter;
 use tracing::subscriber::Interest;
 use tracing::{Dispatch, Event, Level, Metadata, Subscriber, span};
 
+use crate::api_limits::setting_name;
+
 /// Hears from a cache, on the calling thread and under the cache's lock. It must not throw or call the cache.
 #[uniffi::export(callback_interface)]
 pub trait FfiListener: Send + Sync {
     /// A log line. Only those at trace level hold coordinates.
     fn log(&self, level: FfiLogLevel, message: String);
-    /// Trouble that the cache has survived. `pack` names the pack that was lost.
-    fn notice(&self, kind: FfiNoticeKind, message: String, pack: Option<String>);
+    /// Trouble that the cache has survived.
+    fn notice(&self, notice: FfiNotice, message: String);
 }
 
 /// How much a log line matters.
@@ -36,28 +38,49 @@ pub enum FfiLogLevel {
     Error,
 }
 
-/// What happened to the file or a pack.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, uniffi::Enum)]
-pub enum FfiNoticeKind {
-    /// It cannot be used, so the cache goes on from memory.
+/// Trouble with the file, a pack or a backend.
+#[derive(Debug, Clone, PartialEq, Eq, uniffi::Enum)]
+pub enum FfiNotice {
+    /// The file cannot be used, so the cache goes on from memory.
     FileUnusable,
-    /// It was damaged and was started afresh.
+    /// The file was damaged and was started afresh.
     FileReset,
-    /// Part of it was damaged, and that data was forgotten.
+    /// Part of the file was damaged, and that data was forgotten.
     BlockDamaged,
     /// A pack lost some or all of its data, and must be kept again.
-    PackLost,
+    PackLost {
+        /// Its name.
+        pack: String,
+    },
+    /// An API has a limit that the app has not declared.
+    UndeclaredLimit {
+        /// The backend's name.
+        backend: String,
+        /// The limit to declare, as the SDKs name it.
+        setting: String,
+    },
+    /// Rows of a reply had no usable position, and were left out.
+    RowsSkipped {
+        /// The backend's name.
+        backend: String,
+    },
 }
 
 pub(crate) fn pass_on(notice: Notice, listener: &dyn FfiListener) {
-    let message = notice.to_string();
-    let (kind, pack) = match notice {
-        Notice::FileUnusable(_) => (FfiNoticeKind::FileUnusable, None),
-        Notice::FileReset(_) => (FfiNoticeKind::FileReset, None),
-        Notice::PackLost(pack) => (FfiNoticeKind::PackLost, Some(pack)),
-        Notice::BlockDamaged => (FfiNoticeKind::BlockDamaged, None),
+    let mut message = notice.to_string();
+    let notice = match notice {
+        Notice::FileUnusable(_) => FfiNotice::FileUnusable,
+        Notice::FileReset(_) => FfiNotice::FileReset,
+        Notice::PackLost(pack) => FfiNotice::PackLost { pack },
+        Notice::BlockDamaged => FfiNotice::BlockDamaged,
+        Notice::RowsSkipped(backend) => FfiNotice::RowsSkipped { backend },
+        Notice::UndeclaredLimit { backend, setting: field, .. } => {
+            let setting = setting_name(field);
+            message = message.replace(&format!("declare {field}"), &format!("declare {setting}"));
+            FfiNotice::UndeclaredLimit { backend, setting }
+        }
     };
-    listener.notice(kind, message, pack);
+    listener.notice(notice, message);
 }
 
 const LEVELS: [(FfiLogLevel, Level); 5] = [

@@ -74,6 +74,13 @@ pub enum FfiPackStep {
         /// The request to wait for.
         request_id: u64,
     },
+    /// Ask for the next step after a while, because the backend's quota allows no request yet.
+    Pause {
+        /// The pack so far.
+        pack: FfiPack,
+        /// How long to wait.
+        wait_ms: i64,
+    },
 }
 
 #[uniffi::export]

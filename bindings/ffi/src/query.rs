@@ -27,6 +27,8 @@ pub struct FfiQuery {
     pub position: Option<FfiPosition>,
     /// A cell to use instead of the latest fix.
     pub cell: Option<u64>,
+    /// The most requests that it may take; none for the default.
+    pub max_requests: Option<i64>,
 }
 
 /// The kind of a query.
@@ -75,6 +77,9 @@ impl FfiQuery {
         }
         if let Some(cell) = self.cell {
             query = query.in_cell(CellId(cell));
+        }
+        if let Some(count) = self.max_requests {
+            query = query.max_requests(unsigned("maxRequests", count)?)?;
         }
         Ok(query)
     }

@@ -1,8 +1,8 @@
 //! The requests that an SDK sends for the cache, and what it hands back.
 
-use scopecache::{Fetch, Outcome, Place, PlacesRequest, Request, Search, limits};
+use scopecache::{Fetch, Outcome, Place, PlacesPage, PlacesRequest, Request, Search, limits};
 
-use crate::error::{FfiError, Result, signed};
+use crate::error::{FfiError, Result, signed, unsigned};
 use crate::{FfiBounds, FfiPlace, FfiPosition, FfiScope};
 
 /// Something to fetch. It is safe to repeat.
@@ -38,6 +38,8 @@ pub enum FfiFetch {
         collection: String,
         /// The box.
         bounds: FfiBounds,
+        /// Which page.
+        page: FfiPage,
         /// The `ETag` of the last reply to the same.
         etag: Option<String>,
     },
@@ -49,6 +51,8 @@ pub enum FfiFetch {
         position: FfiPosition,
         /// How far.
         meters: f64,
+        /// Which page.
+        page: FfiPage,
         /// The `ETag` of the last reply to the same.
         etag: Option<String>,
     },
@@ -60,6 +64,8 @@ pub enum FfiFetch {
         position: FfiPosition,
         /// How many.
         count: i32,
+        /// Which page.
+        page: FfiPage,
         /// The `ETag` of the last reply to the same.
         etag: Option<String>,
     },
@@ -76,6 +82,15 @@ pub enum FfiFetch {
     },
 }
 
+/// Which page of a search to fetch. An API without pages is only asked for the first.
+#[derive(Debug, Clone, PartialEq, Eq, uniffi::Record)]
+pub struct FfiPage {
+    /// The last page's cursor; none for the first page.
+    pub cursor: Option<String>,
+    /// How many places to skip.
+    pub offset: i32,
+}
+
 /// An HTTP header.
 #[derive(Debug, Clone, PartialEq, Eq, uniffi::Record)]
 pub struct FfiHeader {
@@ -85,7 +100,7 @@ pub struct FfiHeader {
     pub value: String,
 }
 
-/// What became of a request. One with a bad position or scope counts as failed, with the cause as its reason.
+/// What became of a request. One with a bad scope or count has failed, with the cause as its reason.
 #[derive(Debug, Clone, uniffi::Enum)]
 pub enum FfiOutcome {
     /// The server answered, with any status. It is also how the app's own API passes on a 304 or an error.
@@ -99,10 +114,18 @@ pub enum FfiOutcome {
     },
     /// What the app's own API found.
     Places {
-        /// In any order.
+        /// In the API's order. Those with a bad position are skipped.
         places: Vec<FfiPlace>,
-        /// Whether the API stopped at a limit of its own.
-        cut_off: bool,
+        /// How many rows of the reply the app left out, because they have no usable position.
+        skipped_rows: i64,
+        /// Whether the API stopped at a limit of its own, if the app can tell.
+        cut_off: Option<bool>,
+        /// What to ask for the next page with.
+        next_cursor: Option<String>,
+        /// How many places the search found, on all pages together.
+        total: Option<i64>,
+        /// How far the API searched.
+        reach_meters: Option<f64>,
         /// The headers of its response.
         headers: Vec<FfiHeader>,
     },
@@ -132,20 +155,21 @@ impl FfiRequest {
                 body: http.body,
                 reply_limit_bytes: signed(limits::MESSAGE_BYTES),
             },
-            Fetch::Places(PlacesRequest { collection, search: Search::Inside(bounds), etag, .. }) => {
-                FfiFetch::Inside { collection, bounds: bounds.into(), etag }
+            Fetch::Places(PlacesRequest { collection, search, etag, cursor, offset, .. }) => {
+                let small = |number: u32| number.try_into().unwrap_or(i32::MAX);
+                let page = FfiPage { cursor, offset: small(offset) };
+                match search {
+                    Search::Inside(bounds) => {
+                        FfiFetch::Inside { collection, bounds: bounds.into(), page, etag }
+                    }
+                    Search::Within { at, meters } => {
+                        FfiFetch::Within { collection, position: at.into(), meters, page, etag }
+                    }
+                    Search::Nearest { at, count } => {
+                        FfiFetch::Nearest { collection, position: at.into(), count: small(count), page, etag }
+                    }
+                }
             }
-            Fetch::Places(PlacesRequest {
-                collection, search: Search::Within { at, meters }, etag, ..
-            }) => FfiFetch::Within { collection, position: at.into(), meters, etag },
-            Fetch::Places(PlacesRequest {
-                collection, search: Search::Nearest { at, count }, etag, ..
-            }) => FfiFetch::Nearest {
-                collection,
-                position: at.into(),
-                count: count.try_into().unwrap_or(i32::MAX),
-                etag,
-            },
             Fetch::Value(value) => FfiFetch::Value {
                 key: value.key,
                 position: value.position.map(Into::into),
@@ -169,12 +193,18 @@ impl FfiOutcome {
                     body,
                 }
             }
-            Self::Places { places, cut_off, headers } => {
-                let check = |FfiPlace { id, position, payload }| {
-                    position.check().map(|position| Place::new(id, position, payload))
+            Self::Places { places, skipped_rows, cut_off, next_cursor, total, reach_meters, headers } => {
+                let rows = places.len();
+                let usable = |FfiPlace { id, position, payload }| {
+                    position.check().ok().map(|position| Place::new(id, position, payload))
                 };
-                let places = places.into_iter().map(check).collect::<Result<_>>()?;
-                Outcome::Places { places, cut_off, headers: pairs(headers) }
+                let mut page = PlacesPage::new(places.into_iter().filter_map(usable).collect());
+                let unusable = u32::try_from(rows - page.places.len()).unwrap_or(u32::MAX);
+                page.skipped_rows = unusable.saturating_add(unsigned("skippedRows", skipped_rows)?);
+                page.total = total.map(|total| unsigned("total", total)).transpose()?;
+                (page.cut_off, page.next_cursor) = (cut_off, next_cursor);
+                (page.reach_meters, page.headers) = (reach_meters, pairs(headers));
+                Outcome::Page(page)
             }
             Self::Value { payload, scope, headers } => {
                 Outcome::Value { payload, scope: scope.check()?, headers: pairs(headers) }

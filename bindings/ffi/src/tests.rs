@@ -17,7 +17,7 @@ impl FfiListener for Heard {
         self.0.lock().unwrap().push(format!("{level:?} {message}"));
     }
 
-    fn notice(&self, kind: FfiNoticeKind, _: String, _: Option<String>) {
+    fn notice(&self, kind: FfiNotice, _: String) {
         self.0.lock().unwrap().push(format!("{kind:?}"));
     }
 }
@@ -36,6 +36,12 @@ fn open(path: Option<&std::path::Path>, budget_bytes: i64, heard: Heard) -> FfiC
         valid_for_ms: None,
         retention_ms: None,
         allows_prefetch: true,
+        limits: FfiApiLimits::default(),
+        max_concurrent_requests: None,
+        quota: None,
+        headers: Vec::new(),
+        user_agent: None,
+        ignores_cache_headers: false,
     };
     let options = FfiOptions {
         backends: vec![backend],
@@ -60,7 +66,13 @@ fn in_memory() -> FfiCache {
 }
 
 fn value(key: &str) -> Vec<FfiQuery> {
-    vec![FfiQuery { name: key.into(), kind: FfiQueryKind::Value, position: None, cell: None }]
+    vec![FfiQuery {
+        name: key.into(),
+        kind: FfiQueryKind::Value,
+        position: None,
+        cell: None,
+        max_requests: None,
+    }]
 }
 
 fn ask(cache: &FfiCache, key: &str) -> Result<FfiStep> {

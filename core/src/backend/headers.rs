@@ -26,6 +26,11 @@ pub(crate) struct Freshness {
 }
 
 impl Freshness {
+    /// For a backend whose headers are ignored.
+    pub fn fixed(sent: Tick, valid_for: Option<Duration>) -> Self {
+        Headers { all: &[], wall_ms: 0 }.freshness(sent, None, valid_for)
+    }
+
     /// For what is pieced together from two responses.
     pub fn and(self, other: Freshness) -> Self {
         Self { expiry: self.expiry.min(other.expiry), storable: self.storable && other.storable, ..self }

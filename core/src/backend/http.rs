@@ -3,12 +3,26 @@
 use super::failure::BackendFailure;
 use super::url::Endpoint;
 use super::{Failure, Headers, ReplyBody, SearchCall, SearchReply};
-use crate::model::{Fetch, HttpRequest, Outcome};
+use crate::model::{Backend, Fetch, HttpRequest, Outcome};
 
 const MAX_REDIRECTS: u32 = 5;
 
-pub(super) fn get(url: String, accept: &str, call: &SearchCall) -> Fetch {
-    let mut headers = vec![("Accept".to_owned(), accept.to_owned())];
+/// Some public servers refuse the stock names of HTTP libraries.
+const USER_AGENT: &str = concat!("ScopeCache/", env!("CARGO_PKG_VERSION"));
+
+/// The adapter's `own` headers with the app's, which replace any of the same name.
+pub(super) fn headers(backend: &Backend, own: &[(&str, &str)]) -> Vec<(String, String)> {
+    let agent = ("User-Agent", backend.user_agent.as_deref().unwrap_or(USER_AGENT));
+    let is_kept = |(name, _): &&(&str, &str)| {
+        !backend.headers.iter().any(|(other, _)| other.eq_ignore_ascii_case(name))
+    };
+    let kept =
+        own.iter().chain([&agent]).filter(is_kept).map(|(name, value)| (name.to_string(), value.to_string()));
+    kept.chain(backend.headers.iter().cloned()).collect()
+}
+
+pub(super) fn get(backend: &Backend, url: String, accept: &str, call: &SearchCall) -> Fetch {
+    let mut headers = headers(backend, &[("Accept", accept)]);
     headers.extend(call.etag.clone().map(|etag| ("If-None-Match".to_owned(), etag)));
     Fetch::Http(HttpRequest { method: "GET", url, headers, body: Vec::new() })
 }

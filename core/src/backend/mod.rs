@@ -23,10 +23,10 @@ use ogc::OgcAdapter;
 use overpass::OverpassAdapter;
 pub(crate) use scopecache::{Ask, Part, Prefetch, ScopeCacheAdapter, ServerCall, ServerReply};
 pub(crate) use search::{
-    Feature, NextPage, Page, PageEnd, PageRef, ReplyBody, SearchAdapter, SearchCall, SearchReply,
+    Feature, NextPage, Page, PageRef, ReplyBody, SearchAdapter, SearchCall, SearchReply,
 };
 
-use crate::model::{Api, Backend, Fetch, Outcome, ResolvedKind};
+use crate::model::{Api, ApiLimits, Backend, Fetch, Outcome, ResolvedKind};
 
 pub(crate) trait Adapter: Debug + Send + Sync {
     /// What one request asks for.
@@ -47,15 +47,23 @@ pub(crate) trait Adapter: Debug + Send + Sync {
     fn parse(&self, call: &Self::Call, outcome: Outcome, wall_ms: i64) -> Result<Self::Reply, Failure>;
 }
 
-/// What one request to a backend can do.
+/// What a backend can do, as far as that is known before it is asked.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Limits {
-    /// How many queries it can carry.
+    /// How many queries one request can carry.
     pub batch_size: usize,
+    pub concurrent_requests: usize,
     /// How it searches for places, unless it takes any search.
     pub shape: Option<SearchShape>,
+    /// By the app, or by the standard that the backend follows.
+    pub declared: ApiLimits,
     /// Whether a value is found by searching for the polygons round a position.
     pub values_are_zones: bool,
+    /// Whether it can be asked for [`PageRef::WholeCollection`], and each collection has limits of its own.
+    pub lists_collections: bool,
+    /// Whether a reply that is shorter than the limit is sure not to be cut off.
+    pub keeps_its_limit: bool,
+    pub box_error: BoxError,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -65,9 +73,37 @@ pub(crate) enum SearchShape {
     Nearest,
 }
 
+/// How the box that a server searches may differ from the one that it was given.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum BoxError {
+    None,
+    /// Its north and south edges may be great circles, which bend towards the pole.
+    Bent,
+    /// It may be turned, because the server projects only two corners to the grid in which it stores the data.
+    Turned,
+}
+
 impl Limits {
-    fn one_search(shape: Option<SearchShape>) -> Self {
-        Self { batch_size: 1, shape, values_are_zones: false }
+    fn new(backend: &Backend, shape: Option<SearchShape>) -> Self {
+        Self {
+            batch_size: 1,
+            concurrent_requests: backend.max_concurrent_requests.unwrap_or(4) as usize,
+            shape,
+            declared: backend.limits,
+            values_are_zones: false,
+            lists_collections: false,
+            keeps_its_limit: false,
+            box_error: BoxError::None,
+        }
+    }
+
+    /// For a standard under which a box is searched whole or refused, and never silently made smaller.
+    fn standard_boxes(backend: &Backend) -> Self {
+        let max_meters = backend.limits.max_meters.or(Some(ApiLimits::ANY_DISTANCE));
+        Self {
+            declared: ApiLimits { max_meters, ..backend.limits },
+            ..Self::new(backend, Some(SearchShape::Box))
+        }
     }
 }
 

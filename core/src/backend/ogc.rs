@@ -2,8 +2,8 @@
 
 use super::url::{Endpoint, escape_unfit, escaped, has_parameter};
 use super::{
-    Adapter, Failure, Feature, Limits, NextPage, Page, PageEnd, PageRef, ReplyBody, SearchCall, SearchReply,
-    SearchShape, http,
+    Adapter, BoxError, Failure, Feature, Limits, NextPage, Page, PageRef, ReplyBody, SearchCall, SearchReply,
+    http,
 };
 use crate::codec::json::Json;
 use crate::geometry::geojson::Shape;
@@ -11,8 +11,8 @@ use crate::model::{Backend, Fetch, Outcome, ResolvedKind};
 
 const ACCEPT: &str = "application/geo+json, application/json;q=0.9";
 
-/// The length of page to ask for. A server may clamp it.
-const LIMIT: usize = 1000;
+/// The length of page to ask for. A server may clamp it. The app may declare another.
+const LIMIT: u32 = 1000;
 
 #[derive(Debug)]
 pub(super) struct OgcAdapter {
@@ -25,14 +25,40 @@ impl OgcAdapter {
     }
 
     fn url(&self, call: &SearchCall) -> String {
-        let (low, high) = (call.bounds().south_west(), call.bounds().north_east());
-        let bbox =
-            format!("bbox={},{},{},{}&", low.longitude(), low.latitude(), high.longitude(), high.latitude());
         match &call.page {
-            PageRef::First => self.items_url(&call.name, &bbox, LIMIT),
             PageRef::Url(url) => url.clone(),
             PageRef::WholeCollection { count } => self.items_url(&call.name, "", *count),
+            _ => self.first_url(call),
         }
+    }
+
+    fn first_url(&self, call: &SearchCall) -> String {
+        let (low, high) = (call.bounds().south_west(), call.bounds().north_east());
+        let edges @ [west, south, east, north] =
+            [low.longitude(), low.latitude(), high.longitude(), high.latitude()];
+        // A server that projects the corners of the whole world gets a box with nothing in it.
+        let bbox = if edges == [-180.0, -90.0, 180.0, 90.0] {
+            String::new()
+        } else {
+            format!("bbox={west},{south},{east},{north}&")
+        };
+        self.items_url(&call.name, &bbox, self.backend.limits.max_results.unwrap_or(LIMIT) as usize)
+    }
+
+    /// Where the link from the page at `url` leads.
+    fn next_page(&self, call: &SearchCall, url: &str, link: &str) -> NextPage {
+        let next = Endpoint::of(&self.backend).follow(url, link).map(|next| {
+            // MapServer leaves the box out of its links, and would page through the whole collection.
+            let query = Endpoint::new(&next).query;
+            let is_by_offset =
+                ["offset", "startindex", "startIndex"].iter().any(|name| has_parameter(query, name));
+            if is_by_offset && !has_parameter(query, "bbox") {
+                Endpoint::new(&self.first_url(call)).complete(&next)
+            } else {
+                next
+            }
+        });
+        next.filter(|next| next != url).map_or(NextPage::Unusable, |next| NextPage::At(PageRef::Url(next)))
     }
 
     fn items_url(&self, name: &str, bbox: &str, limit: usize) -> String {
@@ -55,7 +81,9 @@ impl Adapter for OgcAdapter {
     type Reply = SearchReply;
 
     fn limits(&self) -> Limits {
-        Limits { values_are_zones: true, ..Limits::one_search(Some(SearchShape::Box)) }
+        let mut limits = Limits::standard_boxes(&self.backend);
+        limits.declared.max_results.get_or_insert(LIMIT);
+        Limits { values_are_zones: true, lists_collections: true, box_error: BoxError::Turned, ..limits }
     }
 
     fn unsupported(&self, name: &str, kind: ResolvedKind) -> Option<&'static str> {
@@ -67,7 +95,7 @@ impl Adapter for OgcAdapter {
     }
 
     fn request(&self, call: &SearchCall) -> Fetch {
-        http::get(self.url(call), ACCEPT, call)
+        http::get(&self.backend, self.url(call), ACCEPT, call)
     }
 
     fn parse(&self, call: &SearchCall, outcome: Outcome, wall_ms: i64) -> Result<SearchReply, Failure> {
@@ -76,12 +104,14 @@ impl Adapter for OgcAdapter {
             if headers.get("Content-Crs").is_some_and(|crs| !crs.contains("CRS84")) {
                 return Err(Failure::malformed("its coordinates are not WGS84 longitude and latitude"));
             }
-            read_page(endpoint, &url, body).map(ReplyBody::Page).map_err(Failure::malformed)
+            read_page(body, |link| self.next_page(call, &url, link))
+                .map(ReplyBody::Page)
+                .map_err(Failure::malformed)
         })
     }
 }
 
-fn read_page(endpoint: Endpoint, url: &str, body: &[u8]) -> Result<Page, String> {
+fn read_page(body: &[u8], follow: impl Fn(&str) -> NextPage) -> Result<Page, String> {
     let names = ["features", "numberMatched", "numberReturned", "links"];
     let [features, matched, returned, links] = Json::parse(body)?.members(names)?;
     let features = features.ok_or("it is not a GeoJSON feature collection")?.items()?;
@@ -98,11 +128,11 @@ fn read_page(endpoint: Endpoint, url: &str, body: &[u8]) -> Result<Page, String>
             next = Some(href.ok_or("its next link leads nowhere")?);
         }
     }
-    let next = next.map(|link| {
-        endpoint.follow(url, &link).filter(|next| next != url).map_or(NextPage::Unusable, NextPage::At)
-    });
-    let features = features.into_iter().map(feature).collect::<Result<_, _>>()?;
-    Ok(Page { features, end: PageEnd::Unstated { asked: LIMIT, total: count(matched), next } })
+    Ok(Page {
+        total: count(matched),
+        next: next.as_deref().map(follow),
+        ..Page::of_rows(features.into_iter().map(feature))
+    })
 }
 
 fn feature(json: Json) -> Result<Feature, String> {

@@ -2,27 +2,29 @@
 
 use percent_encoding::percent_decode_str;
 
-use super::failure::excerpt;
+use super::failure::{BackendFailure, excerpt};
 use super::url::{Endpoint, escaped};
 use super::{
-    Adapter, Failure, Feature, Limits, Page, PageEnd, PageRef, QueryFailure, ReplyBody, SearchCall,
-    SearchReply, SearchShape, http,
+    Adapter, Failure, Feature, Limits, Page, PageRef, QueryFailure, ReplyBody, SearchCall, SearchReply, http,
 };
 use crate::codec::json::Json;
 use crate::geometry::geojson::Shape;
 use crate::geometry::{Bounds, Position};
 use crate::model::{Backend, Fetch, Outcome, ResolvedKind};
 
-/// A reply with this many elements counts as cut off.
-const MAX_ELEMENTS: usize = 2000;
+/// How many elements to ask for, unless the app declares another number.
+const MAX_ELEMENTS: u32 = 2000;
 
 /// Overpass finds a way by its line, not by its middle. So ways are looked for this much farther out, and
 /// one whose line may be farther than that from its middle is no place.
 const WAY_REACH_LAT_DEGREES: f64 = 0.0025;
 const WAY_REACH_LON_DEGREES: f64 = 0.005;
 
-/// Shorter than the SDKs wait, so that the server's reason arrives.
-const TIMEOUT_SECONDS: u32 = 25;
+/// The server may queue a request for 15 s first. The SDKs wait for 30 s, so its reason still arrives.
+const TIMEOUT_SECONDS: u32 = 14;
+
+/// How long its operators ask a client to rest after status 429, which comes with no `Retry-After`.
+const REST_MS: u64 = 30_000;
 
 #[derive(Debug)]
 pub(super) struct OverpassAdapter {
@@ -37,12 +39,7 @@ impl OverpassAdapter {
     fn url(&self, call: &SearchCall) -> String {
         match &call.page {
             PageRef::Url(url) => url.clone(),
-            _ => search_url(
-                Endpoint::of(&self.backend),
-                &call.name,
-                self.backend.alias(&call.name),
-                call.bounds(),
-            ),
+            _ => search_url(&self.backend, &call.name, call.bounds()),
         }
     }
 }
@@ -52,7 +49,10 @@ impl Adapter for OverpassAdapter {
     type Reply = SearchReply;
 
     fn limits(&self) -> Limits {
-        Limits::one_search(Some(SearchShape::Box))
+        let mut limits = Limits::standard_boxes(&self.backend);
+        limits.declared.max_results.get_or_insert(MAX_ELEMENTS);
+        let concurrent_requests = self.backend.max_concurrent_requests.unwrap_or(1) as usize;
+        Limits { concurrent_requests, keeps_its_limit: true, ..limits }
     }
 
     fn unsupported(&self, _: &str, kind: ResolvedKind) -> Option<&'static str> {
@@ -60,17 +60,26 @@ impl Adapter for OverpassAdapter {
     }
 
     fn request(&self, call: &SearchCall) -> Fetch {
-        http::get(self.url(call), "application/json", call)
+        http::get(&self.backend, self.url(call), "application/json", call)
     }
 
     fn parse(&self, call: &SearchCall, outcome: Outcome, wall_ms: i64) -> Result<SearchReply, Failure> {
-        http::parse(Endpoint::of(&self.backend), &self.url(call), call, outcome, wall_ms, |_, body| {
-            read(body)
+        let reply =
+            http::parse(Endpoint::of(&self.backend), &self.url(call), call, outcome, wall_ms, |_, body| {
+                read(body)
+            });
+        reply.map_err(|mut failure| {
+            if let Failure::Backend(BackendFailure::Status { status: 429, retry_after_ms, .. }) = &mut failure
+            {
+                retry_after_ms.get_or_insert(REST_MS);
+            }
+            failure
         })
     }
 }
 
-fn search_url(endpoint: Endpoint, name: &str, alias: Option<&str>, bounds: Bounds) -> String {
+fn search_url(backend: &Backend, name: &str, bounds: Bounds) -> String {
+    let (alias, count) = (backend.alias(name), backend.limits.max_results.unwrap_or(MAX_ELEMENTS));
     let tag = |text: &str, read: fn(&str) -> String| match text.split_once('=') {
         Some((key, value)) => format!("[{}={}]", quoted(&read(key)), quoted(&read(value))),
         None => format!("[{}]", quoted(&read(text))),
@@ -96,9 +105,9 @@ fn search_url(endpoint: Endpoint, name: &str, alias: Option<&str>, bounds: Bound
     };
     let (nodes, ways) = (area(0.0, 0.0), area(WAY_REACH_LAT_DEGREES, WAY_REACH_LON_DEGREES));
     let query = format!(
-        "[out:json][timeout:{TIMEOUT_SECONDS}];(node{tags}{nodes};way{tags}{ways};);out body bb qt {MAX_ELEMENTS};"
+        "[out:json][timeout:{TIMEOUT_SECONDS}];(node{tags}{nodes};way{tags}{ways};);out body bb qt {count};"
     );
-    endpoint.url("", &format!("data={}", escaped(&query)))
+    Endpoint::of(backend).url("", &format!("data={}", escaped(&query)))
 }
 
 fn quoted(text: &str) -> String {
@@ -114,19 +123,33 @@ fn quoted(text: &str) -> String {
 }
 
 fn read(body: &[u8]) -> Result<ReplyBody, Failure> {
+    if body.trim_ascii_start().starts_with(b"<") {
+        return Err(read_error_page(body));
+    }
     let members = Json::parse(body).and_then(|json| json.members(["elements", "remark"]));
     let [elements, remark] = members.map_err(Failure::malformed)?;
     if let Some(remark) = remark {
-        let remark = excerpt(remark.text().as_bytes());
-        return Err(QueryFailure::TimedOut(format!("Overpass did not finish: {remark}")).into());
+        return Err(timed_out(&excerpt(remark.text().as_bytes())));
     }
-    read_elements(elements).map(ReplyBody::Page).map_err(Failure::malformed)
+    let elements =
+        elements.ok_or("it has no elements".into()).and_then(Json::items).map_err(Failure::malformed)?;
+    Ok(ReplyBody::Page(Page::of_rows(elements.into_iter().map(feature))))
 }
 
-fn read_elements(elements: Option<Json>) -> Result<Page, String> {
-    let elements = elements.ok_or("it has no elements")?.items()?;
-    let end = PageEnd::Stated { cut_off: elements.len() >= MAX_ELEMENTS };
-    Ok(Page { features: elements.into_iter().map(feature).collect::<Result<_, _>>()?, end })
+fn timed_out(remark: &str) -> Failure {
+    QueryFailure::TimedOut(format!("Overpass did not finish: {remark}")).into()
+}
+
+/// Some errors come as XHTML with status 200.
+fn read_error_page(body: &[u8]) -> Failure {
+    let message = excerpt(body);
+    if message.contains("rate_limited") {
+        Failure::Backend(BackendFailure::Status { status: 429, message, retry_after_ms: None })
+    } else if message.contains("Query timed out") || message.contains("out of memory") {
+        timed_out(&message)
+    } else {
+        Failure::malformed(message)
+    }
 }
 
 fn feature(element: Json) -> Result<Feature, String> {

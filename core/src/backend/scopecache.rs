@@ -15,7 +15,7 @@ use crate::validity::{Change, Expiry, Report, Tick};
 
 #[derive(Debug, Clone)]
 pub(crate) struct ScopeCacheAdapter {
-    url: String,
+    backend: Arc<Backend>,
 }
 
 /// One request. With no asks, it only pulls a report.
@@ -97,7 +97,7 @@ impl Ask {
 
 impl ScopeCacheAdapter {
     pub(super) fn new(backend: &Backend) -> Self {
-        Self { url: Endpoint::of(backend).url(wire::QUERY_PATH, "") }
+        Self { backend: Arc::new(backend.clone()) }
     }
 }
 
@@ -106,15 +106,20 @@ impl Adapter for ScopeCacheAdapter {
     type Reply = ServerReply;
 
     fn limits(&self) -> Limits {
-        Limits { batch_size: limits::ASKS, ..Limits::one_search(None) }
+        let concurrent_requests =
+            self.backend.max_concurrent_requests.map_or(usize::MAX, |count| count as usize);
+        Limits { batch_size: limits::ASKS, concurrent_requests, ..Limits::new(&self.backend, None) }
     }
 
     fn request(&self, call: &ServerCall) -> Fetch {
         let asks = call.asks.iter().map(wire_ask).collect();
         Fetch::Http(HttpRequest {
             method: "POST",
-            url: self.url.clone(),
-            headers: ["Content-Type", "Accept"].map(|name| (name.into(), wire::CONTENT_TYPE.into())).to_vec(),
+            url: Endpoint::of(&self.backend).url(wire::QUERY_PATH, ""),
+            headers: http::headers(
+                &self.backend,
+                &["Content-Type", "Accept"].map(|name| (name, wire::CONTENT_TYPE)),
+            ),
             body: wire::Request { dataset: call.dataset.clone(), cursor: call.cursor, asks }.to_bytes(),
         })
     }

@@ -20,11 +20,13 @@ pub(crate) struct SearchCall {
     pub redirects: u32,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone, PartialEq)]
 pub(crate) enum PageRef {
     First,
     /// Where a redirect or a link has led.
     Url(String),
+    Cursor(String),
+    Offset(usize),
     /// Any `count` features, to see whether the server can send that many.
     WholeCollection {
         count: usize,
@@ -44,23 +46,43 @@ pub(crate) enum ReplyBody {
     Redirect(String),
 }
 
+#[derive(Default)]
 pub(crate) struct Page {
     pub features: Vec<Feature>,
-    pub end: PageEnd,
-}
-
-/// What a page says about the features that are not on it.
-pub(crate) enum PageEnd {
-    /// The API says whether there may be more, and has no further pages.
-    Stated { cut_off: bool },
-    /// The cache must work that out from how many it `asked` for, and from a total and a link if there are any.
-    Unstated { asked: usize, total: Option<usize>, next: Option<NextPage> },
+    /// Rows with no usable position, which are not among the features.
+    pub skipped_rows: usize,
+    /// Why a row was skipped, if that may be a fault of the whole reply.
+    pub row_fault: Option<String>,
+    /// The rest is as far as the API says.
+    pub cut_off: Option<bool>,
+    pub total: Option<usize>,
+    pub next: Option<NextPage>,
+    pub reach_meters: Option<f64>,
 }
 
 pub(crate) enum NextPage {
-    At(String),
-    /// The link leads to another origin, or back to the same page.
+    At(PageRef),
+    /// It leads to another origin, or back to the same page.
     Unusable,
+}
+
+impl Page {
+    /// A page of these rows, each a feature or the reason why it is none.
+    pub(super) fn of_rows(rows: impl Iterator<Item = Result<Feature, String>>) -> Self {
+        let mut page = Self::default();
+        for row in rows {
+            match row {
+                Ok(feature) => page.features.push(feature),
+                Err(reason) => (page.skipped_rows, page.row_fault) = (page.skipped_rows + 1, Some(reason)),
+            }
+        }
+        page
+    }
+
+    /// How many rows the API sent.
+    pub fn len(&self) -> usize {
+        self.features.len() + self.skipped_rows
+    }
 }
 
 impl SearchCall {

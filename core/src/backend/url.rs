@@ -75,6 +75,12 @@ impl<'a> Endpoint<'a> {
         )
     }
 
+    /// `url`, which is on the same origin, with those of this URL's parameters that it lacks.
+    pub fn complete(self, url: &str) -> String {
+        let url = Endpoint::new(url);
+        self.at(url.path, url.query)
+    }
+
     /// Where `link` leads from the page at `page_url`, unless that is another origin.
     pub fn follow(self, page_url: &str, link: &str) -> Option<String> {
         let link = link.trim().split('#').next().unwrap_or_default();

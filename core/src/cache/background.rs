@@ -4,10 +4,13 @@ use std::time::Duration;
 
 use super::LocationCache;
 use crate::fetch::{JobId, JobQuery, Owner, ResolvedQuery};
-use crate::model::{Chores, Now, PrefetchLevel, Query, Request};
+use crate::model::{Chores, Now, Query};
 
 /// A watched query is fetched this long before it would miss.
 const WATCH_AHEAD_SECONDS: f64 = 10.0;
+
+/// Fetching ahead of one query takes no more requests than this.
+const MAX_REQUESTS_AHEAD: u32 = 4;
 
 /// A query that would miss within this time is added to a request that goes anyway.
 pub(super) const ADD_TO_REQUEST_SECONDS: f64 = 60.0;
@@ -20,16 +23,11 @@ impl LocationCache {
     pub fn chores(&mut self, watched: &[Query], now: Now) -> Chores {
         self.index.set_time(now);
         self.finish_stalled_jobs();
-        let (mut requests, mut waits) = (Vec::new(), Vec::new());
-        let paused =
-            self.scheduler.jobs().filter(|(_, job)| job.owner == Owner::Background && job.awaited.is_none());
-        for id in paused.map(|(id, _)| id).collect::<Vec<_>>() {
-            requests.extend(self.scheduler.next_request(&mut self.index, id));
-        }
+        let mut busy = Vec::new();
         let mut ahead = Vec::new();
         if self.fetched_ahead_of != Some(self.scheduler.motion.fix) {
             ahead.extend(
-                self.queries_ahead(
+                self.scheduler.queries_ahead(
                     watched.iter().chain(self.watches.fetching_queries()),
                     WATCH_AHEAD_SECONDS,
                 ),
@@ -37,53 +35,45 @@ impl LocationCache {
         }
         for backend in 0..self.scheduler.backend_count() {
             let now = self.index.now();
-            let is_busy =
-                self.scheduler.jobs().any(|(_, job)| job.backend == backend && !job.is_overdue(now));
-            if !is_busy && self.scheduler.obstacle(backend, now).is_none() {
-                requests.extend(self.start_background_job(backend, &ahead));
+            let is_busy = self.scheduler.is_busy(backend, now);
+            busy.push(is_busy);
+            if !is_busy && self.scheduler.obstacle(backend, Owner::Background, now).is_none() {
+                self.add_background_job(backend, &ahead);
             }
-            // A request in flight may hold a due report back. Its delivery prompts the next call.
-            let shortest = Duration::from_millis(if is_busy { 1000 } else { 1 });
-            waits.extend(
-                self.scheduler.report_due(&self.index, backend).map(|due| due.since(now).max(shortest)),
-            );
         }
+        let (requests, now) = (self.requests_of(|owner| owner == Owner::Background), self.index.now());
+        let report_wait = |(backend, was_busy): (usize, bool)| {
+            // A request in flight may hold a due report back. Its delivery prompts the next call.
+            let shortest = Duration::from_millis(if was_busy { 1000 } else { 1 });
+            self.scheduler.report_due(&self.index, backend).map(|due| due.since(now).max(shortest))
+        };
+        let mut waits: Vec<_> = busy.into_iter().enumerate().filter_map(report_wait).collect();
         waits.extend(self.index.maintain());
         let (due_watches, next_watch_in) = self.watches.take_due(self.index.revision(), self.index.now());
         Chores { requests, due_watches, next_in: waits.into_iter().chain(next_watch_in).min() }
     }
 
-    /// Starts a job if a report is due, or if any of the queries `ahead` would miss.
-    fn start_background_job(&mut self, backend: usize, ahead: &[ResolvedQuery]) -> Option<Request> {
+    /// Adds a job if a report is due, or if any of the queries `ahead` would miss.
+    fn add_background_job(&mut self, backend: usize, ahead: &[ResolvedQuery]) {
         let (now, batch_size) = (self.index.now(), self.scheduler.batch_size(backend));
         let due = ahead.iter().filter(|query| {
             query.backend == backend
-                && self.scheduler.obstacle_to(query, now).is_none()
+                && self.scheduler.obstacle_to(query, Owner::Background, now).is_none()
                 && self.would_miss(query)
         });
-        let queries: Vec<_> = due
-            .take(batch_size)
-            .map(|query| JobQuery { query: query.clone(), ignores_held: false })
-            .collect();
+        let for_job = |query: &ResolvedQuery| JobQuery {
+            query: query.clone(),
+            ignores_held: false,
+            max_requests: MAX_REQUESTS_AHEAD,
+            earlier_requests: 0,
+        };
+        let queries: Vec<_> = due.take(batch_size).map(for_job).collect();
         if !queries.is_empty() {
             self.fetched_ahead_of = Some(self.scheduler.motion.fix);
         } else if self.scheduler.report_due(&self.index, backend).is_none_or(|due| due > now) {
-            return None;
+            return;
         }
         let id = JobId(self.scheduler.next_id());
-        self.scheduler.start(&mut self.index, id, backend, Owner::Background, queries)
-    }
-
-    /// Those of `queries` that follow the user, moved to where the user will be after `seconds`.
-    pub(super) fn queries_ahead<'a>(
-        &self,
-        queries: impl IntoIterator<Item = &'a Query>,
-        seconds: f64,
-    ) -> Vec<ResolvedQuery> {
-        let position =
-            self.scheduler.motion.ahead(seconds).filter(|_| self.scheduler.prefetch == PrefetchLevel::Normal);
-        let following = queries.into_iter().filter(|query| position.is_some() && query.follows_the_user());
-        let resolved = following.filter_map(|query| self.scheduler.resolve(query, position).ok());
-        resolved.filter(|query| self.scheduler.settings(query.backend).allows_prefetch).collect()
+        self.scheduler.add(&mut self.index, id, backend, Owner::Background, queries);
     }
 }

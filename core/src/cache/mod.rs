@@ -77,8 +77,8 @@ impl LocationCache {
 
     fn new(index: Index<PackList>, options: &Options) -> Self {
         Self {
+            scheduler: Scheduler::new(options, &index),
             index,
-            scheduler: Scheduler::new(options),
             downloads: Downloads::new(options),
             batches: BTreeMap::new(),
             watches: Watches::default(),
@@ -93,7 +93,7 @@ impl LocationCache {
         let motion = &mut self.scheduler.motion;
         motion.update(fix, now.uptime_ms);
         self.index.set_user(motion.fix.position, motion.heading_degrees());
-        self.watches.wake_all_for_fix();
+        self.watches.wake_all_for_fix(&motion.fix);
         Ok(())
     }
 
@@ -146,13 +146,15 @@ impl LocationCache {
     /// After the app has changed the collection or key `name`, or all of them.
     fn outdate_jobs(&mut self, name: Option<&str>) {
         self.scheduler.outdate(|job| {
-            job.queries.iter().any(|query| name.is_none_or(|name| *query.layer.name == *name))
+            job.queries.iter().any(|own| name.is_none_or(|name| *own.query.layer.name == *name))
         });
+        self.scheduler.forget_failures();
         self.finish_stalled_jobs();
         self.watches.wake_all();
     }
 
-    /// Forgets all data, packs and statistics, and leaves none of their bytes in the file. The latest fix stays.
+    /// Forgets all data, packs and statistics, and leaves none of their bytes in the file. The latest fix stays,
+    /// and so do quotas and any pause that a server asked for.
     /// A file that could not be opened is left as it is, with a [`Notice::FileUnusable`].
     pub fn clear(&mut self, now: Now) {
         let _span = tracing::debug_span!("clear").entered();
@@ -161,6 +163,7 @@ impl LocationCache {
         self.scheduler.outdate(|_| true);
         self.outdate_jobs(None);
         self.index.clear();
+        self.index.write(|transaction| self.scheduler.forget_replies(transaction));
     }
 
     /// While offline the cache hands out no request. Going online counts as a reconnection: it ends any

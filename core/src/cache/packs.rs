@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::LocationCache;
-use crate::fetch::{Need, Owner};
+use crate::fetch::Owner;
 use crate::index::{Kind, Layer, PinnedArea};
 use crate::model::{Area, Now, Pack, PackStep, check_name};
 use crate::packs::{KeptPack, add_pack, cover, describe_packs};
@@ -120,14 +120,28 @@ impl LocationCache {
         self.index.set_time(now);
         self.index.check_pins();
         self.finish_stalled_jobs();
-        let pin = self.pack_named(name)?.pin;
-        let need = self.downloads.next(&mut self.index, &mut self.scheduler, pin);
-        let pack = self.pack_named(name)?.describe(&self.index);
-        Ok(match need {
-            Ok(Some(Need::Send(request))) => PackStep::Fetch { pack, request },
-            Ok(Some(Need::Await(request))) => PackStep::Wait { pack, request },
-            ended => PackStep::Done(Pack { problem: ended.err(), ..pack }),
-        })
+        loop {
+            let pin = self.pack_named(name)?.pin;
+            let job = self.downloads.job(&mut self.index, &mut self.scheduler, pin);
+            let Ok(Some(job)) = job else {
+                return Ok(PackStep::Done(Pack {
+                    problem: job.err(),
+                    ..self.pack_named(name)?.describe(&self.index)
+                }));
+            };
+            // A download sends one request at a time, which leaves the others to the queries.
+            let request =
+                (!self.scheduler.has_request_in_flight(job)).then(|| self.next_request(job)).flatten();
+            let pack = self.pack_named(name)?.describe(&self.index);
+            if let Some(request) = request {
+                return Ok(PackStep::Fetch { pack, request });
+            } else if self.scheduler.jobs().any(|(id, other)| id == job && other.is_running()) {
+                return Ok(PackStep::Wait {
+                    pack,
+                    request: self.scheduler.awaited_by(job, self.index.now()),
+                });
+            }
+        }
     }
 
     /// A reply that is on its way must not be taken for one to a later download.

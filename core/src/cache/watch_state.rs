@@ -7,12 +7,18 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::model::{Answer, Emit, Problem, Query, ReadMode, Source, Status, WatchId};
+use crate::model::{Answer, Emit, Fix, Problem, Query, ReadMode, Source, Status, WatchId};
 use crate::validity::Tick;
 
 /// The least and the most time between polls that nothing but a timer calls for.
 const SHORTEST_PAUSE_MS: u64 = 1000;
 const LONGEST_PAUSE_MS: u64 = 60_000;
+
+/// An answer that is expired when it arrives, as under `no-store`, is fetched again after this time at first.
+const EXPIRED_PAUSE_MS: u64 = 20_000;
+
+/// A fix that is nearer than this to the last, or than its own accuracy, is that of a user who is standing still.
+const STANDING_METERS: f64 = 15.0;
 
 #[derive(Default)]
 pub(super) struct Watches {
@@ -38,6 +44,10 @@ struct Watch {
     /// Grows while requests bring nothing new, as when two watches evict each other from a tiny budget.
     pause_ms: u64,
     paused_until: Tick,
+    /// Grows while polls bring an answer that is expired already, or use up the requests that their query allows.
+    retry_ms: u64,
+    /// The fix of the last poll, if its answer was expired already. Fixes near it do not call for another request.
+    expired_at: Option<Fix>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -61,6 +71,8 @@ impl Watches {
             deadline: None,
             pause_ms: 0,
             paused_until: Tick(0),
+            retry_ms: 0,
+            expired_at: None,
         };
         self.by_id.insert(WatchId(self.last_id), watch);
         WatchId(self.last_id)
@@ -85,8 +97,18 @@ impl Watches {
             .for_each(|watch| watch.waiting_cause = watch.waiting_cause.max(Some(Cause::Call)));
     }
 
-    pub fn wake_all_for_fix(&mut self) {
-        self.by_id.values_mut().for_each(|watch| watch.waiting_cause = Some(Cause::Fix));
+    pub fn wake_all_for_fix(&mut self, fix: &Fix) {
+        let is_the_same_place = |last: Fix| {
+            let meters = last.position.zip(fix.position).map_or(0.0, |(last, now)| last.meters_to(now));
+            last.cell == fix.cell && meters < fix.accuracy_meters.unwrap_or(0.0).max(STANDING_METERS)
+        };
+        for watch in self.by_id.values_mut() {
+            let has_not_moved =
+                |last| is_the_same_place(last) || !watch.queries.iter().any(Query::follows_the_user);
+            if !watch.expired_at.is_some_and(has_not_moved) {
+                watch.waiting_cause = Some(Cause::Fix);
+            }
+        }
     }
 
     /// The watches to poll now, and how long until another falls due by itself.
@@ -129,8 +151,15 @@ impl Watches {
     }
 
     /// Ends a poll, and says whether to emit its answers.
-    pub fn finish_poll(&mut self, id: WatchId, answers: &[Answer], revision: u64, now: Tick) -> bool {
-        self.by_id.get_mut(&id).is_none_or(|watch| watch.finish(answers, revision, now))
+    pub fn finish_poll(
+        &mut self,
+        id: WatchId,
+        answers: &[Answer],
+        fix: Fix,
+        revision: u64,
+        now: Tick,
+    ) -> bool {
+        self.by_id.get_mut(&id).is_none_or(|watch| watch.finish(answers, fix, revision, now))
     }
 }
 
@@ -142,7 +171,7 @@ impl Watch {
         (self.revision != Some(revision)).then_some(self.paused_until).into_iter().chain(self.deadline).min()
     }
 
-    fn finish(&mut self, answers: &[Answer], revision: u64, now: Tick) -> bool {
+    fn finish(&mut self, answers: &[Answer], fix: Fix, revision: u64, now: Tick) -> bool {
         let are_same = |old: &Vec<Answer>| old.iter().zip(answers).all(|(old, new)| old.same_as(new));
         let changed = !self.last_answers.as_ref().is_some_and(are_same);
         let fetched = answers.iter().any(|answer| answer.source == Source::Network);
@@ -152,8 +181,21 @@ impl Watch {
         } else {
             0
         };
-        self.paused_until = now.plus_ms(self.pause_ms);
-        self.deadline = answers.iter().filter_map(ask_again_in_ms).min().map(|ms| now.plus_ms(ms));
+        let is_expired = |answer: &Answer| {
+            let is_gone =
+                answer.expires_in.is_some_and(|left| left < Duration::from_millis(SHORTEST_PAUSE_MS));
+            answer.status == Status::Complete && answer.source == Source::Network && is_gone
+        };
+        let is_over_its_limit = |answer: &Answer| matches!(answer.problem, Some(Problem::Limit(_)));
+        self.expired_at = answers.iter().any(is_expired).then_some(fix);
+        self.retry_ms = if self.expired_at.is_some() || answers.iter().any(is_over_its_limit) {
+            (self.retry_ms * 2).clamp(EXPIRED_PAUSE_MS, LONGEST_PAUSE_MS)
+        } else {
+            0
+        };
+        self.paused_until = now.plus_ms(self.pause_ms.max(self.retry_ms));
+        let soonest_ms = answers.iter().filter_map(ask_again_in_ms).min();
+        self.deadline = soonest_ms.map(|ms| now.plus_ms(ms.max(self.retry_ms)));
         (self.is_busy, self.revision, self.last_answers) = (false, Some(revision), Some(answers.to_vec()));
         // Refreshing at every fix would defeat the cache.
         if self.mode == ReadMode::Refresh {

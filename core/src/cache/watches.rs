@@ -1,6 +1,7 @@
 //! Watches: batches of queries that the cache keeps answering.
 
 use super::LocationCache;
+use crate::fetch::Owner;
 use crate::model::{Answer, Emit, Now, Query, ReadMode, Step, WatchId};
 use crate::{Error, Result};
 
@@ -16,7 +17,7 @@ impl LocationCache {
     /// with no answers if there is nothing new to show, or no fix yet.
     pub fn poll_watch(&mut self, watch: WatchId, now: Now) -> Result<Step> {
         let (queries, mode) = self.watches.begin_poll(watch).ok_or(Error::UnknownWatch)?;
-        match self.start_batch(&queries, mode, Some(watch), now) {
+        match self.start_batch(&queries, mode, Owner::Queries, Some(watch), now) {
             Err(Error::NoLocation) => {
                 self.watches.wait_for_fix(watch, self.index.revision());
                 Ok(Step::Done(Vec::new()))
@@ -33,8 +34,15 @@ impl LocationCache {
     /// The last step of a batch. For a watch it has answers only if they are to be emitted.
     #[inline]
     pub(super) fn done(&mut self, answers: Vec<Answer>, watch: Option<WatchId>) -> Step {
-        let emits = watch
-            .is_none_or(|id| self.watches.finish_poll(id, &answers, self.index.revision(), self.index.now()));
+        let emits = watch.is_none_or(|id| {
+            self.watches.finish_poll(
+                id,
+                &answers,
+                self.scheduler.motion.fix,
+                self.index.revision(),
+                self.index.now(),
+            )
+        });
         Step::Done(if emits { answers } else { Vec::new() })
     }
 }

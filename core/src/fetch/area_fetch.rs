@@ -1,168 +1,238 @@
-//! An area fetch proves one query from a backend that only searches, in as many requests as that takes.
-//!
-//! Its results stay with it until it ends, so eviction cannot undo its work, and an answer larger than the
-//! budget still comes whole. Only a search that is known to have brought everything becomes a result.
+//! An area fetch proves one query from a backend that only searches, in as many searches as that takes. Several
+//! may be in flight at once, and each result is stored as it arrives.
 
-use std::sync::Arc;
-use std::time::Duration;
-
-use super::density::DensityEstimate;
-use super::job::JobResult;
+use super::ResolvedQuery;
+use super::backend_state::Context;
+use super::job::{JobResult, usable_until};
 use super::paged_request::{FetchResult, PagedRequest, ResponseBody};
-use super::paging::SearchResults;
-use super::planner::{Planner, box_around, square_meters, sure_meters};
-use super::proof::{Proof, ProvenResult};
+use super::paging::Goal;
+use super::places_fetch::{PlacesFetch, Planned};
+use super::planner::{Plan, Size};
+use super::prefetch::Allowance;
+use super::proof::{Proof, ProvenResult, sure_meters};
 use super::revalidation::{CachedResponse, cached_responses, target_hash};
-use super::server_reply::valid_when_sent;
-use super::zones::Zones;
-use super::{Applied, ApplyOutcome, ResolvedQuery};
-use crate::backend::{Failure, Feature, Prefetch, QueryFailure, SearchAdapter, SearchShape};
-use crate::geometry::disc::inscribed_rects;
-use crate::geometry::{Origin, Position, Rect};
-use crate::index::{Dependencies, EtagEntry, Index, Pins, Reader, Transaction};
+use super::value_fetch::ValueFetch;
+use crate::backend::{Failure, QueryFailure};
+use crate::geometry::Rect;
+use crate::index::{EtagEntry, Pins, Reader, Transaction};
 use crate::limits;
-use crate::model::{Backend, Content, Fetch, Outcome, ResolvedKind, Search, Status};
-use crate::validity::Tick;
+use crate::model::{Fetch, Outcome, RequestId, ResolvedKind};
+use crate::validity::{Expiry, Tick};
 
-/// One step of a pack covers more than a query does, and nobody waits for it.
-const PACK_FETCHES: u32 = 16 * limits::FETCHES;
+/// How many searches in a row may be refused before their size is taken not to be the reason.
+const MAX_REFUSALS: u8 = 6;
+
+/// For a search that is not planned by how far it must reach.
+const WHOLE: Goal = Goal { max_pages: 16, meters: f64::INFINITY, count: None };
 
 #[derive(Debug)]
 pub(crate) struct AreaFetch {
-    adapter: Arc<SearchAdapter>,
-    name: Arc<str>,
-    /// The hash that its `ETag`s are stored under.
-    target: u64,
-    default_validity: Option<Duration>,
-    goal: Goal,
-    pub(super) density: DensityEstimate,
-    cached_responses: Vec<CachedResponse>,
-    /// `None` once there is nothing left to fetch.
-    request: Option<PagedRequest>,
-    results: Vec<ProvenResult>,
-    fetches_left: u32,
+    kind: Kind,
+    searches: Vec<Search>,
+    /// The earlier requests that can be repeated with an `ETag`. `None` until the first search is planned.
+    cached: Option<Vec<CachedResponse>>,
+    started: Tick,
     bytes: usize,
+    refusals: u8,
+    /// There is nothing more to send until a reply about the same layer arrives.
+    pub(super) is_idle: bool,
 }
 
 #[derive(Debug)]
-enum Goal {
-    Places(Box<Planner>),
-    /// The zone at a position, from the polygons within some distance of it.
-    Zone {
-        position: Position,
-        meters: f64,
-        spare_bytes: usize,
-    },
-    /// The app's own value.
-    Value(ResolvedKind),
+enum Kind {
+    Places(Box<PlacesFetch>),
+    Value(Box<ValueFetch>),
+}
+
+#[derive(Debug)]
+struct Search {
+    request: PagedRequest,
+    /// For places.
+    planned: Option<Planned>,
+}
+
+/// What one response has led to.
+#[derive(Default)]
+pub(super) struct Taken {
+    pub result: Option<ProvenResult>,
+    /// The ground that it has proven for a pack.
+    pub pack_rects: Vec<Rect>,
 }
 
 impl AreaFetch {
-    /// With `ignores_held`, it relies on nothing that the cache holds.
-    pub(super) fn new<P: Pins>(
+    pub(super) fn for_query<P: Pins>(
         reader: &mut Reader<P>,
-        adapter: Arc<SearchAdapter>,
-        backend: &Backend,
+        context: &mut Context,
         query: &ResolvedQuery,
         ignores_held: bool,
-        prefetch: Prefetch,
-        density: DensityEstimate,
+        spare_bytes: usize,
     ) -> Self {
-        let layer = &query.layer;
-        let mut goal = match query.kind {
+        let kind = match query.kind {
             ResolvedKind::Places(search) => {
-                let held = (!ignores_held).then(|| reader.held_around(layer, search)).flatten();
-                let places = match held.as_ref().map(|_| reader.find(layer, query.kind).content) {
-                    Some(Content::Places(found)) => found.iter().map(|found| found.place.position).collect(),
-                    _ => Vec::new(),
-                };
-                Goal::Places(Box::new(Planner::new(search, held.as_ref(), &places, prefetch, &density)))
+                Kind::Places(Box::new(PlacesFetch::for_query(reader, context, query, search, ignores_held)))
             }
-            ResolvedKind::Value { position: Some(position), .. } if adapter.limits().values_are_zones => {
-                let spare_bytes = if layer.pin.is_some() { usize::MAX } else { prefetch.bytes as usize };
-                Goal::Zone { position, meters: density.zone_reach_meters, spare_bytes }
-            }
-            kind => Goal::Value(kind),
+            ResolvedKind::Value { .. } => Kind::Value(Box::new(ValueFetch::new(context, query, spare_bytes))),
         };
-        let needed =
-            if let Goal::Places(planner) = &mut goal { planner.needed(&density) } else { Vec::new() };
-        let target = target_hash(backend, &layer.name);
-        let cached_responses = cached_responses(reader, query, target, &needed);
-        let mut area = Self {
-            adapter,
-            name: layer.name.clone(),
-            target,
-            default_validity: backend.valid_for,
-            goal,
-            density,
-            cached_responses,
-            request: None,
-            results: Vec::new(),
-            fetches_left: if layer.pin.is_some() { PACK_FETCHES } else { limits::FETCHES },
-            bytes: 0,
-        };
-        area.request = area.plan();
-        area
+        Self::new(kind, context.now)
     }
 
-    /// What to fetch next, if anything.
-    pub fn fetch(&self) -> Option<Fetch> {
-        self.request.as_ref().map(|request| self.adapter.request(&request.call))
+    pub(super) fn for_pack(rects: Vec<Rect>, now: Tick) -> Self {
+        Self::new(Kind::Places(Box::new(PlacesFetch::for_pack(rects))), now)
     }
 
-    pub fn is_over(&self) -> bool {
-        self.request.is_none()
+    fn new(kind: Kind, started: Tick) -> Self {
+        Self { kind, searches: Vec::new(), cached: None, started, bytes: 0, refusals: 0, is_idle: false }
     }
 
-    /// Goes on with a pack's area fetch that failed or was stopped, from what it has found.
-    pub fn resume(&mut self) {
-        self.fetches_left = PACK_FETCHES;
-        self.request = self.plan();
+    pub(super) fn in_flight(&self) -> impl Iterator<Item = (RequestId, Tick)> {
+        self.searches.iter().filter_map(|search| search.request.awaited)
     }
 
-    /// The size of its replies so far.
-    pub fn bytes(&self) -> usize {
-        self.bytes
+    /// The ground that its searches are about to prove. Another query may wait for those that need only one more
+    /// response, as far as is known.
+    pub(super) fn claims(&self, for_another: bool) -> impl Iterator<Item = Rect> {
+        let searches =
+            self.searches.iter().filter(move |search| !for_another || search.request.is_on_its_first_page());
+        searches
+            .filter_map(|search| search.planned.as_ref())
+            .flat_map(|planned| planned.claim.iter().copied())
     }
 
-    fn plan(&mut self) -> Option<PagedRequest> {
-        if let Some(cached) = self.useful_cached_response() {
-            return Some(PagedRequest::new(&self.name, cached.entry.kind, cached.entry.rect, Some(cached)));
+    /// Whether it can use what other jobs have fetched or are fetching.
+    pub(super) fn shares_searches(&self) -> bool {
+        matches!(&self.kind, Kind::Places(places) if !places.ignores_held())
+    }
+
+    pub(super) fn is_storable(&self) -> bool {
+        !matches!(&self.kind, Kind::Value(value) if !value.is_storable())
+    }
+
+    /// Whether [`next_fetch`](Self::next_fetch) has a request. `others` is the ground that other jobs are fetching.
+    pub(super) fn prepare<P: Pins>(
+        &mut self,
+        reader: &mut Reader<P>,
+        context: &Context,
+        query: &ResolvedQuery,
+        allowance: Option<Allowance>,
+        others: &[Rect],
+    ) -> bool {
+        if self.searches.iter().any(|search| search.request.awaited.is_none()) {
+            return true;
         }
-        let (kind, rect) = match (&mut self.goal, self.adapter.limits().shape) {
-            (Goal::Places(planner), Some(SearchShape::Nearest)) => {
-                (ResolvedKind::Places(planner.next_nearest(&self.density)?), None)
-            }
-            (Goal::Places(planner), shape) => {
-                let (search, rect) = planner.next_area(&self.density, shape == Some(SearchShape::Circle))?;
-                (ResolvedKind::Places(search), Some(rect))
-            }
-            _ if !self.results.is_empty() => return None,
-            (Goal::Zone { position, meters, .. }, _) => {
-                let rect = Origin::new(*position).around(*meters)[0];
-                (ResolvedKind::Places(box_around(rect)), Some(rect))
-            }
-            (Goal::Value(kind), _) => (*kind, None),
-        };
-        Some(PagedRequest::new(&self.name, kind, rect, None))
+        if !self.is_idle {
+            let search = self.plan(reader, context, query, allowance, others);
+            self.is_idle = search.is_none();
+            self.searches.extend(search);
+        }
+        !self.is_idle
     }
 
-    fn useful_cached_response(&mut self) -> Option<CachedResponse> {
-        let Goal::Places(planner) = &mut self.goal else {
-            return self.cached_responses.pop().filter(|_| self.results.is_empty());
+    fn plan<P: Pins>(
+        &mut self,
+        reader: &mut Reader<P>,
+        context: &Context,
+        query: &ResolvedQuery,
+        allowance: Option<Allowance>,
+        others: &[Rect],
+    ) -> Option<Search> {
+        let (name, claimed) =
+            (&query.layer.name, self.claims(false).chain(others.iter().copied()).collect::<Vec<_>>());
+        let target = target_hash(context.settings, name);
+        let places = match &mut self.kind {
+            Kind::Places(places) => places,
+            Kind::Value(value) if value.is_done() || !self.searches.is_empty() => return None,
+            Kind::Value(value) => {
+                let request = match self
+                    .cached
+                    .get_or_insert_with(|| cached_responses(reader, query, target, &[]))
+                    .pop()
+                {
+                    Some(cached) => {
+                        PagedRequest::new(name, cached.entry.kind, plan_of(&cached), WHOLE, Some(cached))
+                    }
+                    None => {
+                        let plan = value.plan(context);
+                        PagedRequest::new(
+                            name,
+                            plan.map_or(query.kind, |plan| ResolvedKind::Places(plan.search)),
+                            plan,
+                            WHOLE,
+                            None,
+                        )
+                    }
+                };
+                return Some(Search { request, planned: None });
+            }
         };
-        let needed = planner.needed(&self.density);
-        std::iter::from_fn(|| self.cached_responses.pop()).find(|cached| {
-            matches!(&cached.proof, Proof::Places { rects, .. } if rects.iter().any(|rect| needed.iter().any(|own| own.intersects(*rect))))
-        })
+        let is_a_guess = places.update_need(reader, context, query, &claimed);
+        // A second search waits for the first if that will show how large it should be, or whether it is needed.
+        let is_blind = is_a_guess || context.density.is_a_first_guess();
+        if places.needed().is_empty() || is_blind && !self.searches.is_empty() {
+            return None;
+        }
+        let cached =
+            self.cached.get_or_insert_with(|| cached_responses(reader, query, target, places.needed()));
+        while let Some(cached) = cached.pop() {
+            let (Proof::Places { rects, .. }, Some(plan)) = (&cached.proof, plan_of(&cached)) else {
+                continue;
+            };
+            let common =
+                rects.iter().find_map(|rect| places.needed().iter().find_map(|own| own.intersection(*rect)));
+            if let Some(common) = common.filter(|_| Size::of(plan.search).meters <= context.max_size().meters)
+            {
+                let planned = Planned {
+                    plan,
+                    goal: WHOLE,
+                    anchor: Rect::square(common.centre()),
+                    claim: rects.clone(),
+                };
+                return Some(Search {
+                    request: PagedRequest::new(name, cached.entry.kind, Some(plan), WHOLE, Some(cached)),
+                    planned: Some(planned),
+                });
+            }
+        }
+        let planned = places.plan(reader, context, query, allowance, &claimed, is_a_guess);
+        let request = PagedRequest::new(
+            name,
+            ResolvedKind::Places(planned.plan.search),
+            Some(planned.plan),
+            planned.goal,
+            None,
+        );
+        Some(Search { request, planned: Some(planned) })
     }
 
-    /// Takes the outcome of the last fetch, which went at `sent`. After a failure the area fetch is over.
-    pub fn take(&mut self, outcome: Outcome, sent: Tick, wall_ms: i64) -> Result<(), Failure> {
-        let Some(mut request) = self.request.take().filter(|_| outcome != Outcome::Cancelled) else {
-            return Ok(());
+    /// The request that [`prepare`](Self::prepare) found, which goes now under `id`.
+    pub(super) fn next_fetch(&mut self, context: &Context, id: RequestId) -> Option<Fetch> {
+        let request = &mut self.searches.iter_mut().find(|search| search.request.awaited.is_none())?.request;
+        request.awaited = Some((id, context.now));
+        request.first_sent.get_or_insert(context.now);
+        Some(context.adapter.request(&request.call))
+    }
+
+    /// Forgets that a request was sent, so that it is sent again.
+    pub(super) fn cancel(&mut self, id: RequestId) {
+        self.searches.iter_mut().for_each(|search| _ = search.request.awaited.take_if(|(own, _)| *own == id));
+    }
+
+    /// Takes the outcome of a request, and stores what it proves.
+    pub(super) fn take<P: Pins>(
+        &mut self,
+        transaction: &mut Transaction<P>,
+        context: &mut Context,
+        query: &ResolvedQuery,
+        (id, outcome): (RequestId, Outcome),
+        wall_ms: i64,
+    ) -> Result<Taken, Failure> {
+        let Some(index) =
+            self.searches.iter().position(|search| search.request.awaited.is_some_and(|(own, _)| own == id))
+        else {
+            return Ok(Taken::default());
         };
-        (self.bytes, self.fetches_left) = (self.bytes.saturating_add(outcome.bytes()), self.fetches_left - 1);
+        let mut search = self.searches.remove(index);
+        let sent = search.request.awaited.take().map_or(context.now, |(_, sent)| sent);
+        self.bytes = self.bytes.saturating_add(outcome.bytes());
         if self.bytes > limits::MESSAGE_BYTES {
             return Err(QueryFailure::TooLarge {
                 what: "it is over the limit of",
@@ -170,174 +240,121 @@ impl AreaFetch {
             }
             .into());
         }
-        let next = match request.take(
-            &*self.adapter,
-            outcome,
-            &mut self.density,
-            self.default_validity,
-            (sent, wall_ms),
-        )? {
-            Some(fetched) => {
-                self.density.reusable = fetched.freshness.storable && fetched.freshness.expiry.holds_at(sent);
-                self.record(&request, fetched)?;
-                self.plan()
+        let fetched = match search.request.take(context, outcome, sent, wall_ms) {
+            Ok(Some(fetched)) => fetched,
+            Ok(None) => {
+                self.searches.insert(index, search);
+                return Ok(Taken::default());
             }
-            None => Some(request),
+            Err(failure) => {
+                return self
+                    .try_smaller(context, search.request.size_asked(), failure)
+                    .map(|()| Taken::default());
+            }
         };
-        if next.is_some() && self.fetches_left == 0 {
-            return Err(QueryFailure::TooManyRequests.into());
+        self.refusals = 0;
+        let Some(result) = self.prove(context, query, &search, fetched)? else { return Ok(Taken::default()) };
+        match &mut self.kind {
+            Kind::Places(places) if places.is_for_a_pack() => {
+                // A pack keeps no results in memory, so its replies do not add up.
+                self.bytes = 0;
+                result.freshness.storable.then_some(()).ok_or(QueryFailure::NotStorable)?;
+                return Ok(Taken {
+                    pack_rects: places.store_in_pack(transaction, query, &result),
+                    result: Some(result),
+                });
+            }
+            Kind::Places(places) => places.add(&result),
+            Kind::Value(value) => value.add(result.clone()),
         }
-        self.request = next;
-        Ok(())
+        result.store(transaction, query);
+        Ok(Taken { result: Some(result), pack_rects: Vec::new() })
     }
 
-    fn record(&mut self, request: &PagedRequest, fetched: FetchResult) -> Result<(), Failure> {
-        let FetchResult { body, freshness, mut etag } = fetched;
-        let proof = match (body, request.call.kind) {
-            (ResponseBody::NotModified(cached), _) => {
+    /// Goes on after a failure if a smaller search may avoid it.
+    fn try_smaller(&mut self, context: &mut Context, size: Size, failure: Failure) -> Result<(), Failure> {
+        match failure {
+            Failure::Query(QueryFailure::Refused { status: 400 | 413 | 422, .. })
+                if context.behaviour.refused(size, context.now) =>
+            {
+                self.refusals += 1;
+                if self.refusals < MAX_REFUSALS {
+                    return Ok(());
+                }
+                context.behaviour.forget_refusals();
+            }
+            Failure::Query(QueryFailure::TimedOut(_)) => context.behaviour.timed_out(size, context.now),
+            _ => {}
+        }
+        Err(failure)
+    }
+
+    fn prove(
+        &mut self,
+        context: &mut Context,
+        query: &ResolvedQuery,
+        search: &Search,
+        fetched: FetchResult,
+    ) -> Result<Option<ProvenResult>, Failure> {
+        let (FetchResult { body, freshness, mut etag, is_single }, request) = (fetched, &search.request);
+        let (sent, rect) =
+            (request.first_sent.unwrap_or(context.now), request.plan.and_then(|plan| plan.rect));
+        let expiry = if freshness.storable { freshness.expiry } else { Expiry::INVALIDATED };
+        context.density.lifetime_ms = expiry.remaining(sent).map(|lifetime| lifetime.as_millis() as u64);
+        let proof = match (body, &mut self.kind, &search.planned) {
+            (ResponseBody::NotModified(cached), ..) => {
                 etag = Some(cached.entry.etag);
                 Some(cached.proof)
             }
-            (ResponseBody::Features(results), ResolvedKind::Places(search)) => {
-                self.prove(search, request.rect, results)?
+            (ResponseBody::Features(results), Kind::Places(places), Some(planned)) => {
+                places.prove(context, planned, results)?
             }
-            (ResponseBody::Features(_), ResolvedKind::Value { .. }) => None,
-            // A cached response was about another position, and its value may no longer reach this one.
-            (ResponseBody::Value(payload, scope), asked) => {
-                let applies = |own: &ResolvedKind| {
-                    *own == asked || own.position().is_some_and(|own| scope.contains(own))
-                };
-                matches!(&self.goal, Goal::Value(own) if applies(own))
-                    .then(|| Proof::Values(vec![(payload.map(Arc::from), scope)]))
+            (ResponseBody::Features(results), Kind::Value(value), _) => {
+                value.prove_zones(context, rect, &results)?
             }
+            (ResponseBody::Value(payload, scope), ..) => {
+                ValueFetch::prove_value(query, request.kind, payload, scope)
+            }
+            _ => None,
         };
-        let Some(proof) = proof else { return Ok(()) };
-        if let (Goal::Places(planner), Proof::Places { rects, places }) = (&mut self.goal, &proof) {
-            planner.prove(rects, places.iter().map(|place| place.position));
-        }
-        self.results.push(ProvenResult {
-            proof,
-            freshness,
-            etag: etag.map(|etag| EtagEntry {
-                kind: request.call.kind,
-                rect: request.rect,
-                target: self.target,
-                etag,
-                renewal_ms: freshness.renewal_ms,
-            }),
+        let target = target_hash(context.settings, &query.layer.name);
+        let etag = etag.map(|etag| EtagEntry {
+            kind: request.kind,
+            rect,
+            target,
+            etag,
+            renewal_ms: freshness.renewal_ms,
         });
-        Ok(())
+        let usable_until = usable_until(freshness.expiry, sent, is_single.then_some(context.now));
+        Ok(proof.map(|proof| ProvenResult { proof, freshness, etag, sent, usable_until }))
     }
 
-    /// What `results` proves. If nothing, the plan changes so that the next search is a smaller one.
-    fn prove(
-        &mut self,
-        search: Search,
-        rect: Option<Rect>,
-        results: SearchResults,
-    ) -> Result<Option<Proof>, Failure> {
-        let planner = match &mut self.goal {
-            Goal::Places(planner) => planner,
-            Goal::Zone { meters, .. } if results.cut_off => {
-                *meters /= 4.0;
-                return if *meters < 0.1 { Err(QueryFailure::TooCrowded.into()) } else { Ok(None) };
-            }
-            Goal::Zone { position, meters, spare_bytes } => {
-                let zones = Zones::new(&results.features, rect.unwrap_or(Rect::square(*position)));
-                self.density.zone_reach_meters = zones.next_reach_meters(*meters);
-                return Ok(Some(Proof::Values(zones.values(*position, *spare_bytes))));
-            }
-            Goal::Value(_) => return Ok(None),
-        };
-        let rects = if let Search::Nearest { at, count } = search {
-            let is_all = !results.cut_off && results.features.len() < count as usize;
-            let meters =
-                results.features.iter().filter_map(Feature::position).map(|place| at.meters_to(place));
-            let meters = meters.fold(0.0, f64::max);
-            self.density.observe_density(
-                &results,
-                results.features.len(),
-                square_meters(Search::Within { at, meters }),
-            );
-            let rects = if is_all { vec![Rect::WORLD] } else { inscribed_rects(at, sure_meters(meters)) };
-            if rects.is_empty() && (results.cut_off || count >= planner.max_nearest_count()) {
-                return Err(QueryFailure::TooCrowded.into());
-            }
-            rects
-        } else {
-            self.density.observe(&results, square_meters(search));
-            match search {
-                _ if results.cut_off => {
-                    let goes_on = rect.is_none_or(|rect| planner.divide(rect, &self.density));
-                    return if goes_on { Ok(None) } else { Err(QueryFailure::TooCrowded.into()) };
-                }
-                Search::Within { at, meters } => {
-                    inscribed_rects(at, sure_meters(meters)).into_iter().chain(rect).collect()
-                }
-                _ => Vec::from_iter(rect),
-            }
-        };
-        Ok(Some(places_in(rects, results.features)?))
-    }
-
-    /// Whether the results prove the query, together with what the cache held at the start.
-    fn is_sufficient(&mut self) -> bool {
-        match &mut self.goal {
-            Goal::Places(planner) => planner.needed(&self.density).is_empty(),
-            _ => !self.results.is_empty(),
+    /// Takes note of what another job has fetched of the same layer.
+    pub(super) fn share(&mut self, result: &ProvenResult) {
+        match &mut self.kind {
+            Kind::Places(places) if !places.ignores_held() => places.add(result),
+            _ => {}
         }
     }
 
-    /// Whether the results of a sufficient area fetch prove the query alone.
-    fn is_self_contained(&self) -> bool {
-        !matches!(&self.goal, Goal::Places(planner) if !planner.is_self_contained())
-    }
-
-    /// Whether every result may be written to the file.
-    pub fn is_storable(&self) -> bool {
-        self.results.iter().all(|result| result.freshness.storable)
-    }
-
-    /// Stores the results that may be stored, and looks the query up.
-    pub(super) fn apply<P: Pins>(
+    /// The answer, or why there will be none. `None` while more must be fetched. A pack has no answer.
+    pub(super) fn conclude<P: Pins>(
         &mut self,
         transaction: &mut Transaction<P>,
+        context: &Context,
         query: &ResolvedQuery,
-    ) -> Applied {
-        let is_sufficient = self.is_sufficient();
-        if !is_sufficient && query.layer.pin.is_some() {
-            return Applied { outcome: ApplyOutcome::Discarded, stopped_early: true, results: Vec::new() };
+    ) -> Option<Result<Option<JobResult>, Failure>> {
+        self.is_idle = false;
+        match &mut self.kind {
+            Kind::Places(places) => places.conclude(transaction, context, query, self.started),
+            Kind::Value(value) => value.conclude(transaction, query).map(|result| Ok(Some(result))),
         }
-        let storable = self.results.iter().filter(|result| result.freshness.storable);
-        storable.for_each(|result| result.store(transaction, query));
-        let mut result = transaction.find(&query.layer, query.kind);
-        let is_self_contained = is_sufficient && self.is_self_contained();
-        if is_self_contained && (result.status != Status::Complete || !self.is_storable()) {
-            result = Index::scratch(transaction.clock()).write(|scratch| {
-                self.results.iter().for_each(|result| result.store(scratch, query));
-                valid_when_sent(Tick(0), scratch.find(&query.layer, query.kind))
-            });
-            result.dependencies = Dependencies::Nothing;
-        }
-        let is_usable = is_self_contained || is_sufficient && self.is_storable();
-        let results = Vec::from_iter(is_usable.then_some(JobResult { result, is_self_contained }));
-        Applied { outcome: ApplyOutcome::Stored, stopped_early: !is_sufficient, results }
     }
 }
 
-fn places_in(rects: Vec<Rect>, features: Vec<Feature>) -> Result<Proof, Failure> {
-    let is_inside = |position| rects.iter().any(|rect| rect.covers(Rect::square(position)));
-    let mut places: Vec<_> = features
-        .into_iter()
-        .filter_map(Feature::into_place)
-        .filter(|place| is_inside(place.position))
-        .map(Arc::new)
-        .collect();
-    // Features without ids are named after their content, so identical ones are one place.
-    places.sort_unstable_by(|a, b| a.id.cmp(&b.id));
-    places.dedup();
-    if places.windows(2).any(|pair| pair[0].id == pair[1].id) {
-        return Err(QueryFailure::RepeatedId.into());
-    }
-    Ok(Proof::Places { rects, places })
+/// The plan of an earlier search that is to be repeated.
+fn plan_of(cached: &CachedResponse) -> Option<Plan> {
+    let ResolvedKind::Places(search) = cached.entry.kind else { return None };
+    let rect = cached.entry.rect.filter(|_| matches!(search, crate::model::Search::Inside(_)));
+    Some(Plan { search, rect, meters: sure_meters(Size::of(search).meters).max(100.0), expected_places: 0.0 })
 }

@@ -1,100 +1,112 @@
-//! What the replies about one collection or key have shown, by which the next requests are sized. It is
-//! only ever a guess: no proof rests on it.
+//! What the replies about one collection or key have shown, by which the next requests are sized. It is only ever
+//! an estimate: no proof rests on it.
 
-use super::paging::{MAX_PAGES, PagingBehaviour, SearchResults};
-use crate::geometry::Rect;
+use std::collections::VecDeque;
+
+use crate::backend::Feature;
+use crate::format::CollectionRecord;
+use crate::geometry::{Position, Rect};
+use crate::validity::Tick;
+
+/// Before any reply: that of one kind of shop in a town centre.
+const FIRST_GUESS_PER_SQUARE_METER: f64 = 3e-5;
 
 /// The old density counts for this many places against a reply's.
 const WEIGHT_PLACES: f64 = 4.0;
-/// One empty reply must not make the next request so large that it takes in a whole city.
-const STEEPEST_FALL: f64 = 8.0;
 const DENSITIES: (f64, f64) = (1e-14, 0.05);
 
-/// A request aims at this share of what the API can send, since places are not spread evenly.
-const FILL: f64 = 0.7;
+const CROWDED_MS: u64 = 600_000;
 
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct DensityEstimate {
-    /// Places to a square metre.
-    pub(super) per_square_meter: f64,
-    pub(super) place_bytes: f64,
-    /// How many came of the last search that was cut off.
-    pub(super) limit: Option<usize>,
-    /// Whether the server pages with a count, so that one search can bring several pages.
-    counted: bool,
-    /// A larger search is likely to time out.
-    largest_squares: i64,
+/// Of each kind, cut off and whole.
+const MAX_SAMPLES: usize = 8;
+const MAX_SAMPLE_PLACES: usize = 256;
+
+#[derive(Debug, Clone)]
+pub(super) struct DensityEstimate {
+    /// Round the latest searches. `None` before the first.
+    per_square_meter: Option<f64>,
+    pub place_bytes: f64,
+    /// How long the last reply could be reused; `None` for ever.
+    pub lifetime_ms: Option<u64>,
     /// How far round a position zones are fetched.
-    pub(super) zone_reach_meters: f64,
-    /// Whether the last reply could be reused, and so whether fetching ahead can pay.
-    pub(super) reusable: bool,
-    pub(super) paging: PagingBehaviour,
+    pub zone_reach_meters: f64,
+    /// The latest first. They tell of ground that the index does not hold.
+    pub samples: VecDeque<Sample>,
+    /// Spots with more places than the API will send, each until it is worth trying again.
+    pub crowded: Vec<(Rect, Tick)>,
 }
 
-impl Default for DensityEstimate {
-    fn default() -> Self {
-        Self {
-            per_square_meter: 1e-4,
-            place_bytes: 100.0,
-            limit: None,
-            counted: false,
-            largest_squares: i64::MAX,
-            zone_reach_meters: 250.0,
-            reusable: true,
-            paging: PagingBehaviour::default(),
-        }
-    }
+/// Some of the places in a rectangle, each of which stands for `weight` places.
+#[derive(Debug, Clone)]
+pub(super) struct Sample {
+    pub rect: Rect,
+    pub places: Vec<Position>,
+    pub weight: f64,
+    pub cut_off: bool,
 }
 
 impl DensityEstimate {
-    /// Takes note of what a search of `square_meters` brought.
-    pub(super) fn observe(&mut self, results: &SearchResults, square_meters: f64) {
-        let sent = results.features.len();
-        self.counted = results.matched.is_some();
-        if results.cut_off {
-            self.limit = Some(sent.max(1));
-        } else {
-            self.limit = self.limit.map(|limit| limit.max(sent));
-            self.largest_squares = self.largest_squares.saturating_add(self.largest_squares / 4);
+    pub fn new(lifetime_ms: Option<u64>) -> Self {
+        Self {
+            per_square_meter: None,
+            place_bytes: 100.0,
+            lifetime_ms,
+            zone_reach_meters: 250.0,
+            samples: VecDeque::new(),
+            crowded: Vec::new(),
         }
-        let count = results.matched.unwrap_or(if results.cut_off { 2 * sent } else { sent });
-        // Features without a geometry match every box, so they say nothing of this one.
-        let unlocated = results.features.iter().filter(|feature| feature.rect().is_none()).count();
-        self.observe_density(results, count.saturating_sub(unlocated), square_meters);
     }
 
-    /// There are `count` places like those of `results` in `square_meters`.
-    pub(super) fn observe_density(&mut self, results: &SearchResults, count: usize, square_meters: f64) {
-        let sent = results.features.len();
+    pub fn per_square_meter(&self) -> f64 {
+        self.per_square_meter.unwrap_or(FIRST_GUESS_PER_SQUARE_METER)
+    }
+
+    pub fn is_a_first_guess(&self) -> bool {
+        self.per_square_meter.is_none()
+    }
+
+    /// A search of `rect` brought these `features`, out of about `count` that are there.
+    pub fn observe(&mut self, rect: Rect, features: &[Feature], count: f64, cut_off: bool) {
+        let places: Vec<_> = features
+            .iter()
+            .filter_map(Feature::position)
+            .filter(|place| rect.covers(Rect::square(*place)))
+            .collect();
+        let count = count * places.len() as f64 / features.len().max(1) as f64;
         let density =
-            (count as f64 + WEIGHT_PLACES) / (square_meters + WEIGHT_PLACES / self.per_square_meter);
-        self.per_square_meter =
-            density.max(self.per_square_meter / STEEPEST_FALL).clamp(DENSITIES.0, DENSITIES.1);
-        if sent > 0 {
-            let bytes: usize =
-                results.features.iter().map(|found| found.id.len() + found.properties.len()).sum();
-            self.place_bytes = 10.0 + bytes as f64 / sent as f64;
+            (count + WEIGHT_PLACES) / (rect.square_meters() + WEIGHT_PLACES / self.per_square_meter());
+        self.per_square_meter = Some(density.clamp(DENSITIES.0, DENSITIES.1));
+        if !features.is_empty() {
+            let bytes: usize = features.iter().map(|found| found.id.len() + found.properties.len()).sum();
+            self.place_bytes = 16.0 + bytes as f64 / features.len() as f64;
         }
+        let places: Vec<_> =
+            places.iter().copied().step_by(places.len().div_ceil(MAX_SAMPLE_PLACES).max(1)).collect();
+        self.samples.push_front(Sample { rect, weight: count / places.len().max(1) as f64, places, cut_off });
+        let mut alike = 0;
+        self.samples.retain(|sample| {
+            alike += usize::from(sample.cut_off == cut_off);
+            sample.cut_off != cut_off || alike <= MAX_SAMPLES
+        });
     }
 
-    pub(super) fn timed_out_on(&mut self, rect: Rect) {
-        self.largest_squares = (rect.squares() / 4).max(1 << 16);
+    pub fn note_crowded(&mut self, spot: Rect, now: Tick) {
+        self.crowded.retain(|(_, until)| now < *until);
+        self.crowded.push((spot, now.plus_ms(CROWDED_MS)));
     }
 
-    /// The most that one response brings, if that is known.
-    pub(super) fn page(&self) -> Option<usize> {
-        self.paging.page().or(self.limit)
+    pub fn crowded_spots(&self, now: Tick) -> Vec<Rect> {
+        self.crowded.iter().filter(|(_, until)| now < *until).map(|(spot, _)| *spot).collect()
     }
 
-    /// Whether a search for `rect`, which takes in `square_meters`, is likely to be cut off.
-    pub(super) fn overflows(&self, rect: Rect, square_meters: f64) -> bool {
-        let pages = if self.counted && self.paging.page().is_some() { MAX_PAGES } else { 1 };
-        let is_crowded = |page: usize| self.per_square_meter * square_meters > FILL * (pages * page) as f64;
-        rect.squares() > self.largest_squares || self.page().is_some_and(is_crowded)
+    pub fn record(&self, name: &str) -> CollectionRecord {
+        let Self { per_square_meter, place_bytes, lifetime_ms, .. } = *self;
+        CollectionRecord { name: name.into(), per_square_meter, place_bytes, lifetime_ms }
     }
 
-    /// The radius within which `count` places are expected.
-    pub(super) fn meters_for(&self, count: u32) -> f64 {
-        (f64::from(count) / self.per_square_meter / std::f64::consts::PI).sqrt()
+    pub fn restore(record: &CollectionRecord) -> Self {
+        let per_square_meter =
+            record.per_square_meter.filter(|density| (DENSITIES.0..=DENSITIES.1).contains(density));
+        Self { per_square_meter, place_bytes: record.place_bytes.max(1.0), ..Self::new(record.lifetime_ms) }
     }
 }

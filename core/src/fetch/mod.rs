@@ -4,22 +4,33 @@
 //! backend it is an *area fetch*: as many searches as the planner needs to prove the answer.
 
 mod area_fetch;
+mod backend_state;
 mod backoff;
+mod behaviour;
+mod box_margin;
+mod checks;
 mod density;
+mod failed_queries;
 mod job;
 mod motion;
+mod need;
+mod outcomes;
 mod paged_request;
 mod paging;
+mod places_fetch;
+mod places_plan;
 mod planner;
+mod prefetch;
 mod proof;
+mod quota;
 mod reports;
 mod resolved_query;
 mod revalidation;
 mod scheduler;
 mod server_reply;
+mod value_fetch;
 mod zones;
 
-pub(crate) use area_fetch::AreaFetch;
-pub(crate) use job::{Applied, ApplyOutcome, FinishedJob, Job, JobId, JobQuery, Owner, Work};
+pub(crate) use job::{ApplyOutcome, FinishedJob, Job, JobId, JobQuery, JobResult, Owner};
 pub(crate) use resolved_query::ResolvedQuery;
-pub(crate) use scheduler::{Need, Scheduler};
+pub(crate) use scheduler::{Next, Scheduler};

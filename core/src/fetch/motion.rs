@@ -10,6 +10,9 @@ const FASTEST_METERS_PER_SECOND: f64 = 350.0;
 /// A user who has not made a step for this long is standing still.
 const STANDSTILL_MS: u64 = 300_000;
 
+/// The trend forgets older steps at about this pace.
+const TREND_MS: f64 = 240_000.0;
+
 #[derive(Debug, Default)]
 pub(crate) struct Motion {
     pub fix: Fix,
@@ -18,6 +21,36 @@ pub(crate) struct Motion {
     step_start: Option<(Position, u64)>,
     /// The heading and the speed of the last step.
     step: Option<(f64, f64)>,
+    trend: Option<Trend>,
+    /// The usual time between fixes.
+    interval_ms: Option<f64>,
+}
+
+/// How the user has been moving over the last few minutes, in metres per second.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Trend {
+    /// The mean velocity. It is shorter than `speed` if the way has turns.
+    pub east: f64,
+    pub north: f64,
+    pub speed: f64,
+}
+
+impl Trend {
+    fn of(bearing_degrees: f64, speed: f64) -> Self {
+        let (east, north) = bearing_degrees.to_radians().sin_cos();
+        Self { east: east * speed, north: north * speed, speed }
+    }
+
+    /// The `earlier` trend, followed by this one for `ms`.
+    fn after(self, earlier: Option<Trend>, ms: u64) -> Self {
+        let (old, weight) = (earlier.unwrap_or(self), 1.0 - (-(ms as f64) / TREND_MS).exp());
+        let mix = |old: f64, new: f64| old + (new - old) * weight;
+        Self {
+            east: mix(old.east, self.east),
+            north: mix(old.north, self.north),
+            speed: mix(old.speed, self.speed),
+        }
+    }
 }
 
 impl Motion {
@@ -27,9 +60,15 @@ impl Motion {
         if at_ms < self.fix_ms {
             return;
         }
+        if self.fix != Fix::default() && (1..STANDSTILL_MS).contains(&(at_ms - self.fix_ms)) {
+            let ms = (at_ms - self.fix_ms) as f64;
+            self.interval_ms =
+                Some(self.interval_ms.map_or(ms, |usual| usual + (ms.min(2.0 * usual) - usual) / 4.0));
+        }
         (self.fix, self.fix_ms) = (fix, at_ms);
         let (Some(position), Some((from, from_ms))) = (fix.position, self.step_start) else {
             (self.step_start, self.step) = (fix.position.map(|position| (position, at_ms)), None);
+            self.trend = None;
             return;
         };
         let (meters, ms) = (from.meters_to(position), at_ms - from_ms);
@@ -37,9 +76,24 @@ impl Motion {
             let speed = meters * 1000.0 / ms as f64;
             self.step = (speed <= FASTEST_METERS_PER_SECOND).then(|| (from.bearing_to(position), speed));
             self.step_start = Some((position, at_ms));
+            self.trend = self.step.map(|(bearing, speed)| Trend::of(bearing, speed).after(self.trend, ms));
         } else if ms > STANDSTILL_MS {
             (self.step_start, self.step) = (Some((position, at_ms)), None);
+            self.trend = None;
         }
+    }
+
+    /// `None` if the user is not known to be moving.
+    pub(super) fn trend(&self) -> Option<Trend> {
+        let stated =
+            self.fix.heading_degrees.zip(self.fix.meters_per_second).filter(|(_, speed)| *speed > 0.5);
+        self.trend.or(stated.map(|(heading, speed)| Trend::of(heading, speed.min(FASTEST_METERS_PER_SECOND))))
+    }
+
+    /// For how long data with this lifetime is of use: until the last fix before it expires.
+    pub(super) fn usable_seconds(&self, lifetime_ms: Option<u64>) -> f64 {
+        let Some(ms) = lifetime_ms.map(|ms| ms as f64) else { return f64::INFINITY };
+        self.interval_ms.map_or(ms, |interval| ((ms / interval).ceil() - 1.0).max(0.0) * interval) / 1000.0
     }
 
     pub fn heading_degrees(&self) -> Option<f64> {

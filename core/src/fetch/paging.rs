@@ -1,132 +1,191 @@
-//! The pages of one search, and when they are known to be all.
+//! The pages of one search, and whether they are all.
 //!
-//! A server may clamp the length of a page, send short pages, and leave out totals and links. Pages also shift
-//! when the data changes, which only a total can show. So they are followed if there is a total, or if a smaller
-//! box would not help. Otherwise the search counts as cut off.
+//! An API may clamp the length of a page, send short pages, and leave out totals and links. Pages by offset also
+//! shift when the data changes, which only a total or a repeated id can show.
 
 use rustc_hash::FxHashSet;
 
-use crate::backend::{Feature, NextPage, Page, PageEnd, PageRef};
-use crate::geometry::Rect;
+use super::behaviour::PagingBehaviour;
+use crate::backend::{Feature, Limits, NextPage, Page, PageRef};
+use crate::geometry::{Origin, Rect};
+use crate::model::{Paging, Search};
 
-/// A search with more pages than this was misjudged, and is planned again.
-pub(super) const MAX_PAGES: usize = 16;
+/// No API is taken to cut its replies off below this length without being declared so.
+const SHORTEST_SILENT_CAP: usize = 5;
 
 /// All that one search brought.
 #[derive(Debug, Clone, Default)]
 pub(super) struct SearchResults {
     pub features: Vec<Feature>,
+    /// The rows that the API sent, including those that were skipped.
+    pub rows: usize,
     /// Whether there may be more.
     pub cut_off: bool,
     /// How many there are in all, if the API says.
-    pub matched: Option<usize>,
+    pub total: Option<usize>,
+    /// How far it is known to have searched: the radius or the longest side.
+    pub reach_meters: Option<f64>,
 }
 
-/// What one collection's replies have shown of the server's paging.
-#[derive(Debug, Clone, Copy, Default)]
-pub(super) struct PagingBehaviour {
-    longest_page: usize,
-    /// It would not send more than this, even of the whole collection.
-    ceiling: Option<usize>,
-    links_pages: bool,
-    /// A page of a search has had a next one.
-    has_overflowed: bool,
-    /// Its total is only the length of the page.
-    miscounts: bool,
-}
-
-impl PagingBehaviour {
-    /// The length of a full page, if one has been seen to overflow.
-    pub fn page(&self) -> Option<usize> {
-        self.has_overflowed.then_some(self.longest_page.max(1))
-    }
+/// When a search has brought what it was sent for.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Goal {
+    /// It was misjudged if it has more pages than this, and is planned again.
+    pub max_pages: usize,
+    /// A sorted search need not go on past this distance, or past this many places.
+    pub meters: f64,
+    pub count: Option<usize>,
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Pages {
-    results: SearchResults,
+    pub results: SearchResults,
     ids: FxHashSet<String>,
     count: usize,
-    /// The request in flight is not for a page, but to see whether the server can send a longer one.
-    is_checking_length: bool,
+    last_length: usize,
 }
 
 pub(super) enum Progress {
     Fetch(PageRef),
-    Done(SearchResults),
+    Done,
+    /// The API gives no sign of more, but it has never been seen to send a longer reply.
+    Unverified,
+}
+
+impl SearchResults {
+    /// The distances of its places from the centre of `search`, in the API's order.
+    pub fn distances(&self, search: Search) -> impl Iterator<Item = f64> {
+        let origin = Origin::new(search.centre());
+        self.features.iter().filter_map(Feature::position).map(move |place| origin.meters_to(place))
+    }
+
+    pub fn farthest_meters(&self, search: Search) -> f64 {
+        self.distances(search).fold(0.0, f64::max)
+    }
+
+    /// Whether the nearest places that it has are all that `goal` asks for.
+    pub fn reaches(&self, search: Search, goal: Goal) -> bool {
+        let mut distances: Vec<_> = self.distances(search).collect();
+        distances.sort_unstable_by(f64::total_cmp);
+        let by_count = goal.count.and_then(|count| distances.get(count.checked_sub(1)?)).copied();
+        distances.last().is_some_and(|farthest| {
+            *farthest >= by_count.unwrap_or(goal.meters).min(goal.meters) * 1.03 + 5.0
+        })
+    }
+}
+
+/// Whether a reply that is cut off holds the nearest places.
+pub(super) fn is_sorted(search: Search, limits: &Limits, paging: &PagingBehaviour) -> bool {
+    match search {
+        Search::Nearest { .. } => true,
+        Search::Within { .. } => limits.declared.sorted && !paging.is_out_of_order,
+        Search::Inside(_) => false,
+    }
 }
 
 impl Pages {
-    /// Takes in a page of a search of `rect`.
     pub fn add(
         &mut self,
-        Page { features, end }: Page,
-        rect: Rect,
+        page: Page,
+        search: Search,
+        goal: Goal,
+        limits: &Limits,
         paging: &mut PagingBehaviour,
     ) -> Progress {
-        let (asked, total, next) = match end {
-            PageEnd::Stated { cut_off } => {
-                return Progress::Done(SearchResults { features, cut_off, matched: None });
-            }
-            PageEnd::Unstated { asked, total, next } => (asked, total, next),
-        };
-        let (length, longest_before) = (features.len(), paging.longest_page);
-        paging.longest_page = paging.longest_page.max(length);
-        paging.links_pages |= next.is_some();
-        if self.is_checking_length {
-            let could_send_more = paging.links_pages || length > self.results.features.len();
-            paging.ceiling = (!could_send_more).then_some(self.results.features.len());
-            return self.end(!could_send_more);
-        }
-        paging.has_overflowed |= next.is_some();
-        let was_all = self.results.matched == Some(self.results.features.len());
+        let (length, longest_before, declared) = (page.len(), paging.longest_page, limits.declared);
+        let was_all = self.count > 0 && self.results.total == Some(self.results.rows);
         self.count += 1;
         if was_all && length == 0 {
-            return self.end(false);
+            return Progress::Done;
         }
-        paging.miscounts |= was_all || total.is_some_and(|total| total < length);
-        let total = total.filter(|_| !paging.miscounts);
-        // Features without ids may be alike within a page.
-        let repeats = features.iter().any(|feature| self.ids.contains(&feature.id));
-        let shifted = self.count > 1 && (total != self.results.matched || repeats);
-        let is_short = total.is_some_and(|total| total <= MAX_PAGES * paging.longest_page);
-        let is_worth_paging = self.count > 1 || is_short || !is_divisible(rect, &features);
-        self.ids.extend(features.iter().map(|feature| feature.id.clone()));
-        self.results.features.extend(features);
-        self.results.matched = total;
-        let received = self.results.features.len();
-        match (next, total) {
-            _ if shifted => self.end(true),
-            (Some(NextPage::At(url)), _) if is_worth_paging => Progress::Fetch(PageRef::Url(url)),
-            (Some(_), _) => self.end(true),
-            (None, Some(total)) => self.end(received != total),
-            (None, None) if paging.links_pages => self.end(false),
-            (None, None) if received == asked || paging.ceiling == Some(received) => self.end(true),
-            (None, None) if received < longest_before.max(1) => self.end(false),
-            (None, None) => {
-                self.is_checking_length = true;
-                Progress::Fetch(PageRef::WholeCollection { count: received + 1 })
-            }
-        }
-    }
+        paging.saw_page(length);
+        paging.links_pages |= page.next.is_some() && limits.lists_collections;
+        paging.miscounts |= was_all || page.total.is_some_and(|total| total < length);
+        let total = page.total.filter(|_| !paging.miscounts);
+        paging.counts_truly |= total.is_some_and(|total| total > length);
+        // A cursor keeps its place when the data changes. Features without ids may be alike within a page.
+        let repeats = page.features.iter().any(|feature| self.ids.contains(&feature.id));
+        let has_shifted =
+            self.count > 1 && declared.paging != Paging::Cursor && (total != self.results.total || repeats);
+        let can_split = is_divisible(search, &page.features);
+        self.ids.extend(page.features.iter().map(|feature| feature.id.clone()));
+        self.results.features.extend(page.features);
+        (self.results.rows, self.results.total) = (self.results.rows + length, total);
+        self.results.reach_meters = page.reach_meters.or(self.results.reach_meters);
+        let (rows, length_before) = (self.results.rows, std::mem::replace(&mut self.last_length, length));
 
-    pub fn is_checking_length(&self) -> bool {
-        self.is_checking_length
+        let asked = match search {
+            Search::Nearest { count, .. } => Some(count),
+            _ => declared.max_results,
+        };
+        let is_full = asked.is_some_and(|asked| length >= asked as usize);
+        let ends_itself = paging.links_pages || declared.paging == Paging::Cursor;
+        let has_true_total = total.is_some() && paging.counts_truly;
+        let says_more = page.next.is_some()
+            || page.cut_off == Some(true)
+            || declared.paging != Paging::Cursor && total.is_some_and(|total| total > rows);
+        if says_more && !matches!(search, Search::Nearest { .. } if is_full) {
+            paging.full_page = paging.full_page.max(Some(length));
+        }
+        let is_nearest = matches!(search, Search::Nearest { .. });
+        let is_known_to_end = !is_nearest && (ends_itself || has_true_total || page.cut_off == Some(false));
+        let may_have_more = says_more || is_full && !is_known_to_end || paging.silent_cap == Some(length);
+        let is_unverified = !ends_itself
+            && !has_true_total
+            && !limits.keeps_its_limit
+            && length >= longest_before
+            && paging.full_page.is_none_or(|full| full < length)
+            && length >= if limits.lists_collections { 1 } else { SHORTEST_SILENT_CAP };
+
+        let next = match page.next {
+            Some(NextPage::At(next)) => Some(next),
+            None if declared.paging == Paging::Offset
+                && length > 0
+                && (may_have_more || is_unverified && length >= length_before) =>
+            {
+                Some(PageRef::Offset(rows))
+            }
+            _ => None,
+        };
+        self.results.cut_off = has_shifted || may_have_more || next.is_some();
+        if has_shifted {
+            // Not even the nearest places can be trusted.
+            self.results.reach_meters = Some(0.0);
+            return Progress::Done;
+        }
+        let is_worth_paging = if is_sorted(search, limits, paging) {
+            !self.results.reaches(search, goal) && (self.count < goal.max_pages || !can_split)
+        } else {
+            // Without a total, a server's pages can shift unseen, so smaller boxes are safer where they help.
+            let is_short = total
+                .map_or(declared.paging != Paging::None && self.count < goal.max_pages, |total| {
+                    total <= goal.max_pages * paging.longest_page
+                });
+            is_short || !can_split || self.count > 1 && declared.paging == Paging::None
+        };
+        match next.filter(|_| is_worth_paging) {
+            Some(next) => {
+                self.results.cut_off = false;
+                Progress::Fetch(next)
+            }
+            None if !self.results.cut_off && is_unverified => Progress::Unverified,
+            None => Progress::Done,
+        }
     }
 
     /// Whether one response held it all.
     pub fn is_single(&self) -> bool {
         self.count <= 1
     }
-
-    fn end(&mut self, cut_off: bool) -> Progress {
-        Progress::Done(SearchResults { cut_off, ..std::mem::take(&mut self.results) })
-    }
 }
 
-/// Whether the halves of `rect` would have fewer features than this page of it. They would not if the places
-/// are in one spot, or if the features have no geometry or the server ignores the box, since those match any.
-fn is_divisible(rect: Rect, page: &[Feature]) -> bool {
+/// Whether a smaller search would have fewer features than this page. It would not if the places are in one spot,
+/// or if the features have no geometry or the server ignores the box, since those match any.
+fn is_divisible(search: Search, page: &[Feature]) -> bool {
+    let rect = match search {
+        Search::Inside(bounds) => bounds.rects()[0],
+        _ => Rect::WORLD,
+    };
     let inside: Vec<_> = page.iter().filter_map(|feature| feature.rect()?.intersection(rect)).collect();
     2 * inside.len() >= page.len() && inside.iter().any(|own| Some(own) != inside.first())
 }

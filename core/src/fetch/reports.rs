@@ -27,7 +27,7 @@ impl Scheduler {
         let period_ms =
             self.report_period_ms(index, backend).filter(|_| self.online && state.settings.is_reachable())?;
         let due = state.reports.polled_at.map_or(Tick(0), |polled| polled.plus_ms(period_ms));
-        Some(due.max(state.backoff.paused_until()))
+        Some(due.max(state.backoff.paused_until()).max(state.quota.free_at(index.now(), true)))
     }
 
     /// Until when the strict option trusts the data from `backend`. `None` if it is off, or there are no reports.

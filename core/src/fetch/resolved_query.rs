@@ -1,19 +1,12 @@
 //! A query with its location and backend filled in, and what to ask a ScopeCache server when it misses.
 
-use super::motion::Motion;
 use crate::backend::{Ask, Prefetch};
 use crate::index::{Layer, Pins, Reader, Transaction};
-use crate::model::{PrefetchLevel, ResolvedKind, Search};
+use crate::model::{ResolvedKind, Search};
 use crate::places::AreaContents;
 
 /// A reply to a query this near is likely to answer ours too.
 const JOIN_METERS: f64 = 250.0;
-
-/// The user's heading says nothing about a query farther away than this.
-const NEARBY_METERS: f64 = 5000.0;
-
-/// One prefetch may fill this share of the budget.
-const PREFETCH_BUDGET_SHARE: u64 = 32;
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct ResolvedQuery {
@@ -74,21 +67,5 @@ impl ResolvedQuery {
                 }
             }
         }
-    }
-
-    /// Prefetch is by count, so its reach adapts to the density of places without the client knowing it.
-    pub(super) fn prefetch(&self, level: PrefetchLevel, motion: &Motion, budget_bytes: u64) -> Prefetch {
-        let positions = motion.fix.position.zip(self.kind.position());
-        let nearby = positions.is_some_and(|(user, at)| user.meters_to(at) <= NEARBY_METERS);
-        let heading_degrees = motion.heading_degrees().filter(|_| nearby).map(|degrees| degrees as u16);
-        // The faster the user, the surer that what lies ahead will be needed.
-        let normal = 24.0 + if nearby { motion.meters_per_second().min(24.0) * 2.0 } else { 0.0 };
-        let count = match level {
-            PrefetchLevel::Off => return Prefetch::default(),
-            PrefetchLevel::Low => normal / 4.0,
-            PrefetchLevel::Normal => normal,
-        } as u32;
-        let bytes = (budget_bytes / PREFETCH_BUDGET_SHARE).min(u64::from(count) << 11) as u32;
-        Prefetch { count, bytes, heading_degrees }
     }
 }

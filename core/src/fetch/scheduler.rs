@@ -1,28 +1,28 @@
 //! The scheduler: which jobs are under way, and whether and when each may send a request.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::time::Duration;
 
-use rustc_hash::FxHashMap;
-
-use super::backoff::Backoff;
-use super::density::DensityEstimate;
-use super::job::JobResult;
+use super::area_fetch::AreaFetch;
+use super::backend_state::BackendState;
+use super::job::Work;
 use super::motion::Motion;
 use super::reports::ReportTimes;
-use super::server_reply::{ServerExchange, valid_when_sent};
-use super::{
-    Applied, ApplyOutcome, AreaFetch, FinishedJob, Job, JobId, JobQuery, Owner, ResolvedQuery, Work,
-};
-use crate::backend::{AnyAdapter, Failure, Prefetch, ServerReply};
-use crate::geometry::Position;
+use super::server_reply::ServerExchange;
+use super::{Job, JobId, JobQuery, Owner, ResolvedQuery};
+use crate::backend::{AnyAdapter, Prefetch};
+use crate::geometry::{Position, Rect};
 use crate::index::{Index, Kind, Layer, Pins, Reader, Transaction};
 use crate::model::{
-    Backend, Options, Outcome, PrefetchLevel, Problem, Query, Request, RequestId, ResolvedKind,
+    Backend, Fetch, Options, PrefetchLevel, Problem, Query, Request, RequestId, ResolvedKind,
 };
 use crate::validity::Tick;
 
-const MAX_DENSITY_ESTIMATES: usize = 256;
+/// How long a query waits for the quota to allow its next request. Past that it is answered from the cache.
+const LONGEST_QUOTA_WAIT: Duration = Duration::from_secs(10);
+
+/// What a batch is told to wait for when it waits for a time. No request has this id.
+const NO_REQUEST: RequestId = RequestId(0);
 
 pub(crate) struct Scheduler {
     pub(super) backends: Vec<BackendState>,
@@ -30,51 +30,34 @@ pub(crate) struct Scheduler {
     pub(super) strict: bool,
     pub motion: Motion,
     pub prefetch: PrefetchLevel,
-    jobs: BTreeMap<JobId, Job>,
+    /// Whether the app polls for requests, so that a query can wait for a time.
+    pub is_polled: bool,
+    pub(super) jobs: BTreeMap<JobId, Job>,
     last_id: u64,
 }
 
-pub(super) struct BackendState {
-    pub name: Arc<str>,
-    pub settings: Backend,
-    adapter: AnyAdapter,
-    pub backoff: Backoff,
-    pub reports: ReportTimes,
-    /// By the id of the unpinned layer.
-    densities: FxHashMap<i64, DensityEstimate>,
-}
-
-/// What a job needs before it can go on.
-pub(crate) enum Need {
+/// What a job can do now.
+pub(crate) enum Next {
     Send(Request),
-    Await(RequestId),
-}
-
-impl BackendState {
-    fn density(&mut self, layer: &Layer) -> &mut DensityEstimate {
-        if self.densities.len() > MAX_DENSITY_ESTIMATES {
-            self.densities.clear();
-        }
-        self.densities.entry(layer.in_pin(None).id).or_default()
-    }
+    /// It waits for a reply, for a free slot or for the quota.
+    Wait,
+    /// It has nothing to send and nothing to wait for. Call [`Scheduler::conclude`].
+    Conclude,
 }
 
 impl Scheduler {
-    pub fn new(options: &Options) -> Self {
-        let state = |backend: &Backend| BackendState {
-            name: backend.name.as_str().into(),
-            settings: backend.clone(),
-            adapter: AnyAdapter::new(backend),
-            backoff: Backoff::default(),
-            reports: ReportTimes::default(),
-            densities: FxHashMap::default(),
-        };
+    pub fn new<P: Pins>(options: &Options, index: &Index<P>) -> Self {
         Self {
-            backends: options.backends.iter().map(state).collect(),
+            backends: options
+                .backends
+                .iter()
+                .map(|backend| BackendState::new(backend, index.backend_record(&backend.name)))
+                .collect(),
             online: true,
             strict: options.strict,
             motion: Motion::default(),
             prefetch: options.prefetch,
+            is_polled: false,
             jobs: BTreeMap::new(),
             last_id: 0,
         }
@@ -97,6 +80,16 @@ impl Scheduler {
         &self.backends[backend].settings
     }
 
+    /// Whether `backend` only searches, so that the planner chooses its requests.
+    pub fn is_planned(&self, backend: usize) -> bool {
+        matches!(self.backends[backend].adapter, AnyAdapter::Search(_))
+    }
+
+    /// How many queries one job for `backend` can carry.
+    pub fn batch_size(&self, backend: usize) -> usize {
+        self.backends[backend].limits.batch_size
+    }
+
     /// The unpinned layer of a collection or key.
     pub fn layer(&self, kind: Kind, name: &str) -> Layer {
         Layer::new(kind, self.backends[self.backend_of(name)].name.clone(), name.into())
@@ -116,29 +109,91 @@ impl Scheduler {
         self.online = online;
         for backend in &mut self.backends {
             backend.backoff.reset();
+            backend.forget_failures();
             backend.reports = ReportTimes::default();
         }
     }
 
-    /// Why no request may go to `backend` now.
-    pub fn obstacle(&self, backend: usize, now: Tick) -> Option<Problem> {
-        if !self.online || !self.settings(backend).is_reachable() {
+    /// Has the queries that failed for reasons of their own tried again at once, because the data has changed.
+    pub fn forget_failures(&mut self) {
+        self.backends.iter_mut().for_each(BackendState::forget_failures);
+    }
+
+    /// After the cache has been cleared. Pauses and quotas stay, because the server still holds the app to them.
+    pub fn forget_replies<P: Pins>(&mut self, transaction: &mut Transaction<P>) {
+        for backend in 0..self.backends.len() {
+            self.backends[backend].forget_replies();
+            self.save(transaction, backend);
+        }
+    }
+
+    /// Saves what is known of `backend`, and passes its notices on.
+    pub(super) fn save<P: Pins>(&mut self, transaction: &mut Transaction<P>, backend: usize) {
+        let record = self.backends[backend].record(transaction.now());
+        let is_binding = record.pause.is_some() || !record.requests.is_empty();
+        if is_binding || !record.collections.is_empty() {
+            transaction.save_backend(record, is_binding);
+        }
+        self.backends[backend].take_notices().into_iter().for_each(|notice| transaction.notify(notice));
+    }
+
+    /// Why no request may go to `backend` for `owner` now, nor soon enough to wait for.
+    pub fn obstacle(&self, backend: usize, owner: Owner, now: Tick) -> Option<Problem> {
+        let state = &self.backends[backend];
+        if !self.online || !state.settings.is_reachable() {
             return Some(Problem::Offline);
         }
-        self.backends[backend].backoff.obstacle(now)
+        let limit =
+            |retry_in, cause| Problem::BackingOff { retry_in, cause: Box::new(Problem::Limit(cause)) };
+        let quota_wait = state.quota.free_at(now, owner == Owner::Background).since(now);
+        let patience =
+            if owner == Owner::Queries && self.is_polled { LONGEST_QUOTA_WAIT } else { Duration::ZERO };
+        let is_declared_full = state
+            .settings
+            .max_concurrent_requests
+            .is_some_and(|max| self.requests_in_flight(backend, now) >= max as usize);
+        state
+            .backoff
+            .obstacle(now)
+            .or_else(|| (quota_wait > patience).then(|| limit(quota_wait, state.quota.describe())))
+            .or_else(|| {
+                (owner == Owner::BlockingQueries && is_declared_full).then(|| {
+                    limit(Duration::ZERO, "the backend's concurrent requests are all in flight".into())
+                })
+            })
     }
 
     /// Why `query` cannot be put to its backend now.
-    pub fn obstacle_to(&self, query: &ResolvedQuery, now: Tick) -> Option<Problem> {
-        let unsupported = self.backends[query.backend].adapter.unsupported(&query.layer.name, query.kind);
+    pub fn obstacle_to(&self, query: &ResolvedQuery, owner: Owner, now: Tick) -> Option<Problem> {
+        let state = &self.backends[query.backend];
+        let unsupported = state
+            .adapter
+            .unsupported(&query.layer.name, query.kind)
+            .map(|reason| Problem::Unsupported(reason.into()));
         unsupported
-            .map(|reason| Problem::Unsupported(reason.into()))
-            .or_else(|| self.obstacle(query.backend, now))
+            .or_else(|| self.obstacle(query.backend, owner, now))
+            .or_else(|| state.failed_queries.obstacle(query, now))
     }
 
-    /// How many queries one job for `backend` can carry.
-    pub fn batch_size(&self, backend: usize) -> usize {
-        self.backends[backend].adapter.limits().batch_size
+    fn requests_in_flight(&self, backend: usize, now: Tick) -> usize {
+        self.jobs.values().filter(|job| job.backend == backend).map(|job| job.awaited(now).count()).sum()
+    }
+
+    /// Whether `backend` has a job under way that has not stalled.
+    pub fn is_busy(&self, backend: usize, now: Tick) -> bool {
+        self.jobs
+            .values()
+            .any(|job| job.backend == backend && (job.is_joinable(now) || job.awaited(now).next().is_some()))
+    }
+
+    /// The last slot is kept for a query that has no request in flight, so that a small one never queues behind a
+    /// large one, a pack or prefetch.
+    fn has_slot(&self, job: &Job, now: Tick) -> bool {
+        let slots = self.backends[job.backend].limits.concurrent_requests;
+        let may_take_the_last =
+            slots == 1 || job.owner == Owner::Queries && job.awaited(now).next().is_none();
+        job.owner == Owner::BlockingQueries
+            || self.requests_in_flight(job.backend, now) < slots - usize::from(!may_take_the_last)
     }
 
     /// Tickets, jobs and requests are numbered from one sequence.
@@ -151,231 +206,188 @@ impl Scheduler {
         self.jobs.iter().map(|(id, job)| (*id, job))
     }
 
+    /// The running jobs of the `chosen` owners in the order in which they get free slots: by owner, and then the one
+    /// that has made the fewest requests first.
+    pub fn queue(&self, chosen: impl Fn(Owner) -> bool) -> Vec<JobId> {
+        let mut jobs: Vec<_> = self.jobs().filter(|(_, job)| job.is_running() && chosen(job.owner)).collect();
+        jobs.sort_by_key(|(_, job)| (job.owner, job.requests));
+        jobs.into_iter().map(|(id, _)| id).collect()
+    }
+
+    /// How long until the quota lets a waiting job go on, if any is waiting for that.
+    pub fn quota_wait(&self, now: Tick) -> Option<Duration> {
+        let waiting = self.jobs.values().filter(|job| job.is_running() && job.owner == Owner::Queries);
+        waiting
+            .map(|job| self.backends[job.backend].quota.free_at(now, false).since(now))
+            .filter(|wait| !wait.is_zero())
+            .min()
+    }
+
     /// Has the results of the `chosen` jobs discarded.
     pub fn outdate(&mut self, chosen: impl Fn(&Job) -> bool) {
         self.jobs.values_mut().for_each(|job| job.outdated |= chosen(job));
+        self.wake_jobs();
     }
 
-    fn prefetch_for(&self, query: &ResolvedQuery, budget_bytes: u64) -> Prefetch {
-        let is_allowed = self.settings(query.backend).allows_prefetch && query.layer.pin.is_none();
-        query.prefetch(
-            if is_allowed { self.prefetch } else { PrefetchLevel::Off },
-            &self.motion,
-            budget_bytes,
-        )
+    pub(super) fn wake_jobs(&mut self) {
+        self.jobs.values_mut().filter_map(Job::area).for_each(|area| area.is_idle = false);
     }
 
-    /// Starts a job, and gives its first request. With no queries it only pulls a report.
-    pub fn start<P: Pins>(
+    /// Adds a job, which sends nothing yet. With no queries it only pulls a report.
+    pub fn add<P: Pins>(
         &mut self,
         index: &mut Index<P>,
         id: JobId,
         backend: usize,
         owner: Owner,
         queries: Vec<JobQuery>,
-    ) -> Option<Request> {
-        let work = index.read(|reader| self.plan(reader, backend, &queries))?;
-        self.start_work(index, id, owner, backend, queries.into_iter().map(|own| own.query).collect(), work)
-    }
-
-    fn plan<P: Pins>(
-        &mut self,
-        reader: &mut Reader<P>,
-        backend: usize,
-        queries: &[JobQuery],
-    ) -> Option<Work> {
-        let budget_bytes = reader.budget_bytes();
-        match self.backends[backend].adapter.clone() {
-            AnyAdapter::Server(adapter) => {
-                let asks = queries.iter().map(|JobQuery { query, ignores_held }| {
-                    query.to_ask(reader, self.prefetch_for(query, budget_bytes), *ignores_held)
-                });
-                let asks = asks.collect();
-                let cursor = reader.report_cursor(&self.backends[backend].name);
-                Some(Work::Server(ServerExchange::new(adapter, cursor, asks, reader.now())))
-            }
-            AnyAdapter::Search(adapter) => {
-                let JobQuery { query, ignores_held } = queries.first()?;
-                let (prefetch, state) = (self.prefetch_for(query, budget_bytes), &mut self.backends[backend]);
-                let density = *state.density(&query.layer);
-                let mut plan = |ignores_held| {
-                    AreaFetch::new(
-                        reader,
-                        adapter.clone(),
-                        &state.settings,
-                        query,
-                        ignores_held,
-                        prefetch,
-                        density,
-                    )
+    ) {
+        let area =
+            queries.first().and_then(|JobQuery { query, ignores_held, .. }| {
+                let allowance = self.allowance(query, index.budget_bytes());
+                let spare_bytes = if query.layer.pin.is_some() {
+                    usize::MAX
+                } else {
+                    allowance.map_or(0, |own| own.zone_bytes())
                 };
-                // If it has nothing to fetch, the cache seems to hold it all and yet could not answer.
-                let area =
-                    Some(plan(*ignores_held)).filter(|area| !area.is_over()).unwrap_or_else(|| plan(true));
-                Some(Work::Area(Box::new(area)))
-            }
-        }
-    }
-
-    /// Starts a job whose work is already planned.
-    pub fn start_work<P: Pins>(
-        &mut self,
-        index: &mut Index<P>,
-        id: JobId,
-        owner: Owner,
-        backend: usize,
-        queries: Vec<ResolvedQuery>,
-        work: Work,
-    ) -> Option<Request> {
-        let sent = index.now();
-        self.jobs.insert(id, Job { backend, owner, queries, work, awaited: None, sent, outdated: false });
-        self.backends[backend].reports.polled_at = Some(sent);
-        self.next_request(index, id)
-    }
-
-    /// The request that job `id` has in flight, or else its next.
-    pub fn need<P: Pins>(&mut self, index: &mut Index<P>, id: JobId) -> Option<Need> {
-        match self.jobs.get(&id)?.awaited {
-            Some(request) => Some(Need::Await(request)),
-            None => self.next_request(index, id).map(Need::Send),
-        }
-    }
-
-    pub fn next_request<P: Pins>(&mut self, index: &mut Index<P>, id: JobId) -> Option<Request> {
-        let request = RequestId(self.next_id());
-        let job = self.jobs.get_mut(&id)?;
-        let request = Request {
-            id: request,
-            backend: self.backends[job.backend].name.to_string(),
-            fetch: job.next_fetch()?,
-        };
-        (job.awaited, job.sent) = (Some(request.id), index.now());
-        let bytes = request.http().map_or(0, |http| http.body.len());
-        tracing::debug!(
-            request = request.id.0,
-            backend = request.backend,
-            asks = job.queries.len(),
-            bytes,
-            "request"
+                let mut context = self.backends[backend].context(&query.layer.name, index.now())?;
+                Some(index.read(|reader| {
+                    AreaFetch::for_query(reader, &mut context, query, *ignores_held, spare_bytes)
+                }))
+            });
+        self.insert(
+            id,
+            backend,
+            owner,
+            queries,
+            area.map_or(Work::Server(None), |area| Work::Area(Box::new(area))),
         );
+    }
+
+    /// Adds a job that fetches `rects` into the pinned layer of `query`, from a backend that only searches.
+    pub fn add_for_pack(&mut self, id: JobId, query: JobQuery, pin: u32, rects: Vec<Rect>, now: Tick) {
+        self.insert(
+            id,
+            query.query.backend,
+            Owner::Pin(pin),
+            vec![query],
+            Work::Area(Box::new(AreaFetch::for_pack(rects, now))),
+        );
+    }
+
+    fn insert(&mut self, id: JobId, backend: usize, owner: Owner, queries: Vec<JobQuery>, work: Work) {
+        self.jobs.insert(
+            id,
+            Job { backend, owner, queries, work, outdated: false, has_ended: false, requests: 0 },
+        );
+    }
+
+    /// The request whose delivery may let job `id` go on.
+    pub fn awaited_by(&self, id: JobId, now: Tick) -> RequestId {
+        let Some(job) = self.jobs.get(&id) else { return NO_REQUEST };
+        let others = || self.jobs.values().filter(|other| other.backend == job.backend);
+        let alike = others().filter(|other| other.is_about_the_same_layer(job));
+        let own = job.in_flight().map(|(id, _)| id);
+        own.chain(alike.chain(others()).flat_map(|other| other.awaited(now))).next().unwrap_or(NO_REQUEST)
+    }
+
+    pub fn has_request_in_flight(&self, id: JobId) -> bool {
+        self.jobs.get(&id).is_some_and(|job| job.in_flight().next().is_some())
+    }
+
+    /// The ground that other jobs are fetching and `job` can wait for.
+    fn claims_of_others(&self, id: JobId, job: &Job, now: Tick) -> Vec<Rect> {
+        let can_wait = job.owner != Owner::BlockingQueries
+            && matches!(&job.work, Work::Area(area) if area.shares_searches());
+        let is_of_use = |(other_id, other): &(JobId, &Job)| {
+            can_wait
+                && *other_id != id
+                && !other.outdated
+                && other.is_about_the_same_layer(job)
+                && other.awaited(now).next().is_some()
+        };
+        let areas = self
+            .jobs()
+            .filter(is_of_use)
+            .filter_map(|(_, other)| if let Work::Area(area) = &other.work { Some(area) } else { None });
+        areas.flat_map(|area| area.claims(true)).collect()
+    }
+
+    /// Hands out the next request of job `id`, if it has one and may send it.
+    pub fn next<P: Pins>(&mut self, index: &mut Index<P>, id: JobId) -> Next {
+        let (now, request) = (index.now(), RequestId(self.next_id()));
+        let Some(job) = self.jobs.get(&id).filter(|job| job.is_running()) else { return Next::Wait };
+        let (backend, is_waiting) = (job.backend, job.in_flight().next().is_some());
+        let stop = if is_waiting { Next::Wait } else { Next::Conclude };
+        if job.outdated || self.obstacle(backend, job.owner, now).is_some() || self.is_out_of_requests(job) {
+            return stop;
+        }
+        if !self.has_slot(job, now) || self.backends[backend].quota.free_at(now, false) > now {
+            return Next::Wait;
+        }
+        let others = self.claims_of_others(id, job, now);
+        let Some(fetch) = index.read(|reader| self.next_fetch(reader, id, request, &others)) else {
+            return if others.is_empty() { stop } else { Next::Wait };
+        };
+        let state = &mut self.backends[backend];
+        let request = Request { id: request, backend: state.name.to_string(), fetch };
+        let bytes = request.http().map_or(0, |http| http.body.len());
+        tracing::debug!(request = request.id.0, backend = request.backend, bytes, "request");
         let counters = index.counters_mut();
         counters.requests += 1;
         counters.sent_bytes += bytes as u64;
-        Some(request)
+        state.reports.polled_at = Some(now);
+        state.quota.sent();
+        if state.quota.is_limited() {
+            // It must be in the file before the request goes, in case the process is killed.
+            index.write(|transaction| self.save(transaction, backend));
+        }
+        Next::Send(request)
     }
 
-    pub fn is_in_flight(&self, request: RequestId) -> bool {
-        self.jobs.values().any(|job| job.awaited == Some(request))
+    pub(super) fn is_out_of_requests(&self, job: &Job) -> bool {
+        job.queries.iter().any(|own| own.earlier_requests.saturating_add(job.requests) >= own.max_requests)
     }
 
-    /// Takes the outcome of a request. Returns its job if that needs no more requests.
-    pub fn deliver(
+    fn next_fetch<P: Pins>(
         &mut self,
+        reader: &mut Reader<P>,
+        id: JobId,
         request: RequestId,
-        outcome: Outcome,
-        now: Tick,
-        wall_ms: i64,
-    ) -> Option<FinishedJob> {
-        let (&id, job) = self.jobs.iter_mut().find(|(_, job)| job.awaited == Some(request))?;
-        job.awaited = None;
-        let result = match &mut job.work {
-            Work::Server(exchange) => exchange.parse(outcome, wall_ms),
-            Work::Area(area) => {
-                let result = area.take(outcome, job.sent, wall_ms);
-                *self.backends[job.backend].density(&job.queries[0].layer) = area.density;
-                if !area.is_over() {
-                    // It is no longer overdue, however long that took.
-                    job.sent = now;
-                    return None;
-                }
-                result.map(|()| None)
+        others: &[Rect],
+    ) -> Option<Fetch> {
+        let (now, job) = (reader.now(), self.jobs.get(&id)?);
+        let allowances: Vec<_> =
+            job.queries.iter().map(|own| self.allowance(&own.query, reader.budget_bytes())).collect();
+        let job = self.jobs.get_mut(&id)?;
+        let state = &mut self.backends[job.backend];
+        let fetch = match (&mut job.work, state.adapter.clone()) {
+            (Work::Server(sent @ None), AnyAdapter::Server(adapter)) => {
+                let asks = job.queries.iter().zip(allowances).map(
+                    |(JobQuery { query, ignores_held, .. }, allowance)| {
+                        let for_places = allowance.filter(|_| matches!(query.kind, ResolvedKind::Places(_)));
+                        let prefetch = for_places
+                            .map_or(Prefetch::default(), |allowance| allowance.for_server(reader, query));
+                        query.to_ask(reader, prefetch, *ignores_held)
+                    },
+                );
+                let asks = asks.collect();
+                sent.insert((
+                    request,
+                    ServerExchange::new(adapter, reader.report_cursor(&state.name), asks, now),
+                ))
+                .1
+                .fetch()
             }
-        };
-        let (reply, failure) = result.map_or_else(|failure| (None, Some(failure)), |reply| (reply, None));
-        Some(FinishedJob { id, job: self.jobs.remove(&id)?, reply, failure })
-    }
-
-    /// Ends a job that is between two requests, and may not or need not go on.
-    pub fn take_stalled(&mut self, now: Tick, is_waited_for: impl Fn(JobId) -> bool) -> Option<FinishedJob> {
-        let is_stalled = |(id, job): &(JobId, &Job)| {
-            job.awaited.is_none()
-                && (job.outdated
-                    || job.owner == Owner::Queries && !is_waited_for(*id)
-                    || job.is_overdue(now)
-                    || self.obstacle(job.backend, now).is_some())
-        };
-        let (id, _) = self.jobs().find(is_stalled)?;
-        Some(FinishedJob { id, job: self.jobs.remove(&id)?, reply: None, failure: None })
-    }
-
-    /// Stores what a job has brought, and looks its queries up.
-    pub fn apply<P: Pins>(
-        &mut self,
-        transaction: &mut Transaction<P>,
-        finished: &mut FinishedJob,
-    ) -> Applied {
-        let job = &mut finished.job;
-        match (&mut job.work, finished.reply.take()) {
-            (Work::Area(area), _) if !job.outdated => area.apply(transaction, &job.queries[0]),
-            (Work::Server(_), Some(reply)) if !job.outdated => self.apply_reply(transaction, job, reply),
-            _ => Applied {
-                outcome: ApplyOutcome::Discarded,
-                stopped_early: !job.outdated,
-                results: Vec::new(),
-            },
-        }
-    }
-
-    fn apply_reply<P: Pins>(
-        &mut self,
-        transaction: &mut Transaction<P>,
-        job: &Job,
-        reply: ServerReply,
-    ) -> Applied {
-        let discarded =
-            Applied { outcome: ApplyOutcome::Discarded, stopped_early: false, results: Vec::new() };
-        let Work::Server(exchange) = &job.work else { return discarded };
-        let others = self.jobs.values_mut().filter_map(|other| match &mut other.work {
-            Work::Server(exchange) if other.backend == job.backend => Some(exchange),
-            _ => None,
-        });
-        let (name, has_report) = (&self.backends[job.backend].name, reply.report.is_some());
-        let outcome = exchange.apply(transaction, name, &job.queries, reply, &mut others.collect::<Vec<_>>());
-        if outcome == ApplyOutcome::Discarded {
-            return discarded;
-        }
-        self.note_reply(transaction, job.backend, has_report);
-        let results = job.queries.iter().zip(exchange.asks()).map(|(query, ask)| {
-            let mut result = transaction.find(&query.layer, query.kind);
-            // A pin lasts beyond the next report. The strict option applies when it is queried.
-            if query.layer.pin.is_none() {
-                self.apply_strict(transaction, query.backend, &mut result);
+            (Work::Area(area), _) => {
+                let query = &job.queries.first()?.query;
+                let context = state.context(&query.layer.name, now)?;
+                area.prepare(reader, &context, query, allowances[0], others)
+                    .then(|| area.next_fetch(&context, request))??
             }
-            let is_self_contained = ask.is_self_contained();
-            JobResult {
-                result: if is_self_contained { valid_when_sent(job.sent, result) } else { result },
-                is_self_contained,
-            }
-        });
-        Applied { outcome, stopped_early: false, results: results.collect() }
-    }
-
-    pub fn note_success(&mut self, backend: usize) {
-        self.backends[backend].backoff.reset();
-    }
-
-    /// `noise` is any number that differs between devices.
-    pub fn note_failure(&mut self, job: &Job, failure: &Failure, now: Tick, noise: u64) {
-        // The app's reason and the server's text may hold a URL with a token, or coordinates.
-        let cause = match failure.problem() {
-            Problem::Server { status, .. } => format!("status {status}"),
-            Problem::Reply(_) => "an unusable reply".into(),
-            _ => "the network".into(),
+            (Work::Server(_), _) => return None,
         };
-        tracing::warn!(cause, "the request failed");
-        tracing::trace!(problem = %failure.problem());
-        let backend = &mut self.backends[job.backend];
-        backend.reports.heard_at = None;
-        backend.backoff.failed(failure, job.sent, now, noise);
+        job.requests += 1;
+        Some(fetch)
     }
 }

@@ -36,6 +36,10 @@ impl ServerExchange {
         }
     }
 
+    pub fn sent(&self) -> Tick {
+        self.call.sent
+    }
+
     pub fn asks(&self) -> &[Ask] {
         &self.call.asks
     }

@@ -21,10 +21,26 @@ pub(crate) struct BlockRecord<'a> {
 pub(crate) enum BodyRecord<'a> {
     Places(#[serde(borrow)] PlacesRecord<'a>),
     Values(#[serde(borrow)] Vec<ValueRecord<'a>>),
-    LocationReport { numbers: Vec<u32>, expiry: Option<u64> },
-    Scope { scope: ScopeRecord, bytes: u32, users: u64 },
+    LocationReport {
+        numbers: Vec<u32>,
+        expiry: Option<u64>,
+    },
+    Scope {
+        scope: ScopeRecord,
+        bytes: u32,
+        users: u64,
+    },
     Etags(Vec<EtagRecord>),
-    PinnedArea { rects: PackedRects, waypoints: Vec<Position> },
+    PinnedArea {
+        rects: PackedRects,
+        waypoints: Vec<Position>,
+    },
+    /// Since format 2: places whose parts are deleted at different times. `places.delete_at` is not used.
+    PlacesWithDeletions {
+        #[serde(borrow)]
+        places: PlacesRecord<'a>,
+        deletions: Vec<AreaExpiryRecord>,
+    },
 }
 
 #[derive(Debug, Serialize, Deserialize)]

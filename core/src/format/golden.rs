@@ -215,3 +215,63 @@ fn the_totals_and_the_rates() {
     let rows = vec![RateRecord { layer: 1, probability: 0.5, count: 2.0, last_access: 3 }];
     assert_golden!(RatesRecord, RatesRecord { rows, total: 4.0 }, "01020000003f00000040030000000000001040");
 }
+
+#[test]
+fn a_block_of_places_with_deletions() {
+    let places = PlacesRecord {
+        rect: rect(),
+        places: PlaceListRecord { positions: vec![0].into(), rows: Vec::new() },
+        regions: Vec::new(),
+        expiries: Vec::new(),
+        delete_at: None,
+    };
+    let deletions = vec![AreaExpiryRecord { rect: rect(), expiry: Some(4) }];
+    assert_golden!(
+        BlockRecord,
+        block(KindRecord::Places, BodyRecord::PlacesWithDeletions { places, deletions }),
+        "000162016e010708090602043c500100000000000102043c500104"
+    );
+}
+
+#[test]
+fn what_is_learned_of_a_backend() {
+    let behaviour = BehaviourRecord {
+        collection: "n".into(),
+        accepted_meters: BoundRecord { works: 1.0, fails: Some((2.0, 3, 4)) },
+        accepted_area: BoundRecord { works: 5.0, fails: None },
+        accepted_count: BoundRecord { works: 6.0, fails: None },
+        reach: BoundRecord { works: 7.0, fails: None },
+        smallest_accepted_meters: Some(8.0),
+        refuses_small: true,
+        asked_meters: 9.0,
+        longest_page: 10,
+        full_page: Some(11),
+        silent_cap: Some(12),
+        links_pages: true,
+        counts_truly: false,
+        miscounts: true,
+        is_out_of_order: false,
+        turn: Some((at(1.0, 2.0), -0.5, 0.25)),
+    };
+    let collection = CollectionRecord {
+        name: "n".into(),
+        per_square_meter: Some(0.5),
+        place_bytes: 2.0,
+        lifetime_ms: Some(3),
+    };
+    let backend = BackendRecord {
+        name: "b".into(),
+        settings_hash: 1,
+        pause: Some(PauseRecord { until: 2, status: 429 }),
+        requests: vec![(3, 4)],
+        behaviours: vec![behaviour],
+        collections: vec![collection],
+    };
+    assert_golden!(
+        Vec<BackendRecord>,
+        vec![backend],
+        "010162010102fbad0101030401016e000000000000f03f01000000000000004003040000000000001440000000000000\
+         001840000000000000001c40000100000000000020400100000000000022400a010b010c010001000103000204000000\
+         000000e0bf000000000000d03f01016e01000000000000e03f00000000000000400103"
+    );
+}

@@ -9,6 +9,7 @@
 //!
 //! A time is a count of milliseconds on the cache's own timeline. An expiry of `None` means never.
 
+mod backends;
 mod blocks;
 #[cfg(test)]
 mod golden;
@@ -16,6 +17,7 @@ mod meta;
 mod migrations;
 mod shared;
 
+pub(crate) use backends::{BackendRecord, BehaviourRecord, BoundRecord, CollectionRecord, PauseRecord};
 pub(crate) use blocks::{
     AreaExpiryRecord, BlockRecord, BodyRecord, EtagRecord, PlaceListRecord, PlacesRecord, ProvenanceRecord,
     ScopeRefRecord, StoredResultRecord, ValueRecord,

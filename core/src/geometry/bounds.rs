@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Position, Rect};
+use super::{METERS_PER_DEGREE, Position, Rect};
 use crate::{Error, Result};
 
 /// A box between two corners, edges included. It crosses 180° if its west edge is east of its east edge.
@@ -64,6 +64,18 @@ impl Bounds {
         );
         (self.south_west.latitude()..=self.north_east.latitude()).contains(&position.latitude())
             && if self.crosses_180() { past_west || before_east } else { past_west && before_east }
+    }
+
+    /// Its width on the edge nearer to the equator, and its height.
+    #[cfg_attr(feature = "unstable-server", visibility::make(pub))]
+    pub(crate) fn sides_meters(self) -> (f64, f64) {
+        let (low, high) = (self.south_west, self.north_east);
+        let degrees = high.longitude() - low.longitude() + if self.crosses_180() { 360.0 } else { 0.0 };
+        let widest_lat = 0f64.clamp(low.latitude(), high.latitude());
+        (
+            degrees * METERS_PER_DEGREE * widest_lat.to_radians().cos(),
+            (high.latitude() - low.latitude()) * METERS_PER_DEGREE,
+        )
     }
 
     fn crosses_180(self) -> bool {

@@ -2,9 +2,6 @@
 
 use super::{HALF_CIRCUMFERENCE_METERS, Origin, Position, Rect};
 
-/// The sines of 15°, 30°, 45°, 60° and 75°. Rectangles with corners there cover 0.86 of the radius all round.
-const HEIGHTS: [f64; 5] = [0.2588, 0.5, 0.7, 0.866, 0.9659];
-
 /// The distance to the farthest position in `rect`, never too short.
 pub(crate) fn enclosing_meters(centre: Position, rect: Rect) -> f64 {
     let antipode =
@@ -13,8 +10,9 @@ pub(crate) fn enclosing_meters(centre: Position, rect: Rect) -> f64 {
     HALF_CIRCUMFERENCE_METERS - Origin::new(antipode).meters_to_rect(rect)
 }
 
-/// A few rectangles, all of whose positions are nearer to `centre` than `meters`.
-pub(crate) fn inscribed_rects(centre: Position, meters: f64) -> Vec<Rect> {
+/// At most `steps` rectangles, all of whose positions are nearer to `centre` than `meters`. Together they cover
+/// about 1 − 0.8 / `steps` of the radius all round.
+pub(crate) fn inscribed_rects(centre: Position, meters: f64, steps: u32) -> Vec<Rect> {
     let fits = |rect: &Rect| enclosing_meters(centre, *rect) < meters;
     let Rect { west: x, south: y, .. } = Rect::square(centre);
     let widest = |height: f64| {
@@ -26,7 +24,9 @@ pub(crate) fn inscribed_rects(centre: Position, meters: f64) -> Vec<Rect> {
         });
         rect(half_width).filter(fits)
     };
-    let mut rects: Vec<_> = HEIGHTS.into_iter().filter_map(widest).collect();
+    let heights =
+        (1..=steps).map(|step| (f64::from(step) * std::f64::consts::FRAC_PI_2 / f64::from(steps + 1)).sin());
+    let mut rects: Vec<_> = heights.filter_map(widest).collect();
     rects.dedup();
     rects
 }
@@ -41,7 +41,7 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(12);
         for _ in 0..500 {
             let (centre, meters) = (anywhere(&mut rng), 10f64.powf(1.0 + rng.f64() * 6.2));
-            let rects = inscribed_rects(centre, meters);
+            let rects = inscribed_rects(centre, meters, rng.u32(4..64));
             let holds = |position| rects.iter().any(|rect| rect.covers(Rect::square(position)));
             assert!(holds(centre), "{centre:?} {meters}");
             for _ in 0..100 {

@@ -122,16 +122,21 @@ impl Rect {
         Position::clamped((south + north) / 2.0, (west + east) / 2.0)
     }
 
-    /// The two halves across its longer side on the ground. `None` for a single square.
-    pub(crate) fn halves(self) -> Option<[Rect; 2]> {
-        let (width, height) = self.sides_meters();
-        if self.west < self.east && (width > height || self.south == self.north) {
-            let middle = self.west.midpoint(self.east).min(self.east - 1);
-            return Some([Rect { east: middle, ..self }, Rect { west: middle + 1, ..self }]);
+    /// The same rectangle with so many more squares on each side, or fewer if negative, as far as the world goes.
+    pub(crate) fn grown(self, x: i32, y: i32) -> Option<Rect> {
+        let (x, y) = (x.clamp(-40_000_000, 40_000_000), y.clamp(-20_000_000, 20_000_000));
+        Rect::new(self.west - x, self.south - y, self.east + x, self.north + y)
+    }
+
+    /// Takes the squares of `holes` out of `rects`.
+    pub(crate) fn subtract(rects: &mut Vec<Rect>, holes: &[Rect]) {
+        let Some(extent) = holes.iter().copied().reduce(Rect::union) else { return };
+        let touched: Vec<_> = rects.extract_if(.., |rect| rect.intersects(extent)).collect();
+        for rect in touched {
+            rects.extend(rect.without_all(
+                &holes.iter().copied().filter(|hole| hole.intersects(rect)).collect::<Vec<_>>(),
+            ));
         }
-        let middle = self.south.midpoint(self.north).min(self.north - 1);
-        (self.south < self.north)
-            .then_some([Rect { north: middle, ..self }, Rect { south: middle + 1, ..self }])
     }
 
     /// Its width at its middle latitude, and its height.

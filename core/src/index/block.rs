@@ -63,16 +63,18 @@ impl Block {
         }
     }
 
-    /// Drops what is past its backend's retention.
-    pub fn drop_overdue(&mut self, now: Tick) {
+    /// Drops what is past its backend's retention. Returns whether that leaves no trace in the block, so that only
+    /// rewriting it removes the data from the file.
+    pub fn drop_overdue(&mut self, now: Tick) -> bool {
         match &mut self.body {
-            Body::Places(places) if !places.delete_at.holds_at(now) => places.apply(Effect::Dropped, now),
+            Body::Places(places) => return places.delete_overdue(now),
             Body::Values(values) => {
                 let overdue = values.iter_mut().filter(|value| !value.delete_at.holds_at(now));
                 overdue.for_each(|value| value.apply(Effect::Dropped));
             }
             _ => {}
         }
+        false
     }
 
     /// Its charge, and roughly the memory that it takes.

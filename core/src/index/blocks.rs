@@ -45,7 +45,7 @@ impl Pending {
             block.generation = self.log.generation;
         }
         if !self.next_deletion.holds_at(now) {
-            block.drop_overdue(now);
+            loaded.must_rewrite |= block.drop_overdue(now);
         }
     }
 }
@@ -154,6 +154,13 @@ impl Blocks {
         let loaded = self.store.peek(key)?;
         self.pending.apply_to(loaded);
         Some(&mut loaded.block)
+    }
+
+    /// Has the block at `key` written with the next commit if overdue data was dropped from it.
+    pub fn rewrite_if_dropped(&mut self, key: Key) {
+        if self.store.peek(key).is_some_and(|loaded| loaded.must_rewrite) {
+            self.store.changed(key);
+        }
     }
 
     /// Adds a block at a cell that has none.

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use super::{Dependencies, Index, PinEvent, Pins, Transaction, stored_state};
+use crate::codec;
 use crate::model::Notice;
 use crate::store::{Fault, Key, Meta};
 use crate::validity::Expiry;
@@ -89,10 +90,14 @@ impl<P: Pins> Index<P> {
             return Ok(());
         }
         let (midway, at_the_end) = (stored_state::encode(self, false), stored_state::encode(self, true));
+        let backends = (!self.are_backends_saved).then(|| (Meta::Backends, codec::encode(&self.backends)));
         self.blocks.store_mut().commit(|progress| {
             let state = if progress.is_last { &at_the_end } else { &midway };
-            vec![(Meta::Totals, stored_state::encode_totals(progress.totals)), (Meta::State, state.clone())]
+            let rows =
+                [(Meta::Totals, stored_state::encode_totals(progress.totals)), (Meta::State, state.clone())];
+            rows.into_iter().chain(backends.clone()).collect()
         })?;
+        self.are_backends_saved = true;
         if let (true, Some(file)) = (with_rates, self.blocks.store().file()) {
             file.write_meta(Meta::Rates, &stored_state::encode_rates(self.evictor.rates()))?;
             self.statistics_saved_at = self.now();

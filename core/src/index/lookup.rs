@@ -17,7 +17,17 @@ pub(crate) struct LookupResult {
 /// The stored data that a result rests on. Eviction leaves it alone for a query that has just missed.
 #[derive(Debug, Clone)]
 pub(crate) enum Dependencies {
-    Places { layer: i64, footprint: Footprint, had_duplicates: bool },
-    Value { serial: u64, from_app: bool, location_report: Option<Key> },
+    Places {
+        layer: i64,
+        footprint: Footprint,
+        had_duplicates: bool,
+        /// The distance to the nearest unexplored region, if one touches the footprint.
+        unexplored_at: Option<f64>,
+    },
+    Value {
+        serial: u64,
+        from_app: bool,
+        location_report: Option<Key>,
+    },
     Nothing,
 }

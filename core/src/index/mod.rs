@@ -21,6 +21,7 @@ mod recovery;
 mod retention;
 mod stored_block;
 mod stored_state;
+mod surroundings;
 mod transaction;
 mod values;
 
@@ -34,14 +35,16 @@ pub(crate) use etags::{EtagEntry, StoredResult, TaggedResult};
 use eviction::Evictor;
 pub(crate) use layer::{Kind, Layer};
 pub(crate) use lookup::{Dependencies, LookupResult};
-pub(crate) use pins::{NoPins, PinEvent, Pins};
+pub(crate) use pins::{PinEvent, Pins};
 pub(crate) use reader::Reader;
 use recovery::Recovery;
 use retention::Retention;
+pub(crate) use surroundings::{Holdings, Surroundings};
 pub(crate) use transaction::Transaction;
 pub(crate) use values::NewValue;
 use values::ValueIndex;
 
+use crate::format::BackendRecord;
 use crate::geometry::Position;
 use crate::model::{Counters, Notice, Now, Options, Statistics};
 use crate::store::{File, Size};
@@ -58,23 +61,15 @@ pub(crate) struct Index<P> {
     invalidations: InvalidationCounters,
     counters: Counters,
     statistics_saved_at: Tick,
+    /// What has been learned of the backends. The index only saves it.
+    backends: Vec<BackendRecord>,
+    are_backends_saved: bool,
     pins: P,
-}
-
-impl Index<NoPins> {
-    /// An empty index with no budget, in which to look at one reply by itself.
-    pub fn scratch(clock: Clock) -> Self {
-        let options = Options { budget_bytes: u64::MAX, ..Options::default() };
-        Self::new(&options, Arc::new(Product), clock)
-    }
 }
 
 impl<P: Pins> Index<P> {
     pub fn in_memory(options: &Options, assumptions: Arc<dyn Assumptions>, now: Now) -> Self {
-        Self::new(options, assumptions, Clock::start(now))
-    }
-
-    fn new(options: &Options, assumptions: Arc<dyn Assumptions>, clock: Clock) -> Self {
+        let clock = Clock::start(now);
         Self {
             blocks: Blocks::new(clock, options.memory_bytes, assumptions.clone()),
             values: ValueIndex::new(options.scope_storage, assumptions.clone()),
@@ -85,6 +80,8 @@ impl<P: Pins> Index<P> {
             invalidations: InvalidationCounters::default(),
             counters: Counters::default(),
             statistics_saved_at: clock.tick(),
+            backends: Vec::new(),
+            are_backends_saved: true,
             pins: P::default(),
         }
     }
@@ -150,6 +147,10 @@ impl<P: Pins> Index<P> {
 
     pub fn report_cursor(&self, backend: &str) -> Option<&ReportCursor> {
         self.cursors.get(backend)
+    }
+
+    pub fn backend_record(&self, name: &str) -> Option<&BackendRecord> {
+        self.backends.iter().find(|record| record.name == name)
     }
 
     pub fn budget_bytes(&self) -> u64 {

@@ -27,51 +27,32 @@ pub(crate) enum PinEvent<'a> {
     AllLost,
 }
 
-/// The owner of the pins. The defaults are for one that has none.
+/// The owner of the pins.
 pub(crate) trait Pins: Default {
     /// `None` if a record is invalid.
-    fn restore(_records: Vec<PackRecord>) -> Option<Self> {
-        Some(Self::default())
-    }
+    fn restore(records: Vec<PackRecord>) -> Option<Self>;
 
     /// What to save. The pins in `half_written` have blocks that this part of the commit leaves out.
-    fn records(&self, _half_written: &[u32]) -> Vec<PackRecord> {
-        Vec::new()
-    }
+    fn records(&self, half_written: &[u32]) -> Vec<PackRecord>;
 
     /// The index deletes the blocks of any pin that its owner does not have.
-    fn contains(&self, _pin: u32) -> bool {
-        false
-    }
+    fn contains(&self, pin: u32) -> bool;
 
     /// The layers of the pins that are not due for deletion.
-    fn layers(&self, _now: Tick) -> impl Iterator<Item = &Layer> {
-        std::iter::empty()
-    }
+    fn layers(&self, now: Tick) -> impl Iterator<Item = &Layer>;
 
     /// The first serial number of the values that belong to the pin's latest download.
-    fn first_serial(&self, _pin: u32) -> Option<u64> {
-        None
-    }
+    fn first_serial(&self, pin: u32) -> Option<u64>;
 
     /// When [`delete_overdue`](Self::delete_overdue) next has work.
-    fn next_deletion(&self) -> Expiry {
-        Expiry::NEVER
-    }
+    fn next_deletion(&self) -> Expiry;
 
     /// Called before each commit, to give up the pins whose backend's retention has ended.
-    fn delete_overdue(_transaction: &mut Transaction<Self>) {}
+    fn delete_overdue(transaction: &mut Transaction<Self>);
 
     /// Called for each new entry of the invalidation log, which the blocks apply only when they are loaded.
-    fn invalidated(_transaction: &mut Transaction<Self>, _invalidation: Invalidation) {}
+    fn invalidated(transaction: &mut Transaction<Self>, invalidation: Invalidation);
 
     /// Returns what the app must be told.
-    fn handle(&mut self, _event: PinEvent) -> Vec<Notice> {
-        Vec::new()
-    }
+    fn handle(&mut self, event: PinEvent) -> Vec<Notice>;
 }
-
-#[derive(Default)]
-pub(crate) struct NoPins;
-
-impl Pins for NoPins {}

@@ -11,6 +11,7 @@ use crate::validity::{Effect, Expiry, Tick};
 /// A window with more missing rectangles than this is not widened further.
 const MAX_MISSING_RECTS: usize = 64;
 const FIRST_WINDOW_METERS: f64 = 250.0;
+const FOUND_WINDOW_METERS: f64 = 2000.0;
 
 /// The quadtree of one layer.
 pub(super) struct PlaceIndex<'a> {
@@ -74,6 +75,7 @@ impl<'a> PlaceIndex<'a> {
                 layer: self.layer.id,
                 footprint: result.footprint,
                 had_duplicates: result.had_duplicates,
+                unexplored_at: result.unexplored_at,
             },
         }
     }
@@ -108,11 +110,30 @@ impl<'a> PlaceIndex<'a> {
             meters *= if meters < 20_000.0 { 2.0 } else { 8.0 };
             windows = origin.around(meters);
         }
-        let (missing, windows) = best?;
+        let (mut missing, mut windows) = best?;
+        if let Some(far) = self.window_around_found(search, &windows) {
+            let mut wider = Missing::new([&windows[..], &[far]].concat(), self.now(), 4096);
+            self.walk(Quad::ROOT, far, &mut wider);
+            if !wider.gave_up {
+                missing = wider;
+                windows.push(far);
+            }
+        }
         let missing = missing.into_rects();
         let holds_any = windows.iter().any(|window| !window.without_all(&missing).is_empty());
         // With nothing held the windows still keep the reply from overwriting what lies beyond them.
         (holds_any || windows != [Rect::WORLD]).then_some(HeldArea { windows, missing })
+    }
+
+    /// A window round the places that a nearest search finds in the cache beyond `windows`, as it does when the user
+    /// is far from any place.
+    fn window_around_found(&mut self, search: Search, windows: &[Rect]) -> Option<Rect> {
+        let Search::Nearest { .. } = search else { return None };
+        let Content::Places(found) = self.find(search).content else { return None };
+        let around = |found: &Found| Origin::new(found.place.position).around(FOUND_WINDOW_METERS)[0];
+        let is_beyond =
+            |found: &&Found| !windows.iter().any(|window| window.covers(Rect::square(found.place.position)));
+        found.iter().filter(is_beyond).map(around).reduce(Rect::union)
     }
 
     pub fn store(&mut self, contents: &AreaContents, delete_at: Expiry) {
@@ -133,10 +154,8 @@ impl<'a> PlaceIndex<'a> {
             };
             // Clustering regions is quadratic within a block, so a great many are divided among the children first.
             if !contents.is_large() || quad.level() == Quad::DEEPEST {
-                let renews_all = contents.regions.is_empty() && rect.without_all(&contents.pieces).is_empty();
-                block.delete_at = if renews_all { delete_at } else { delete_at.min(block.delete_at) };
                 let when_many = if self.layer.pin.is_some() { WhenMany::Split } else { WhenMany::Merge };
-                block.replace(contents, self.now(), when_many);
+                block.replace(contents, delete_at, self.now(), when_many);
                 return self.insert_leaves(quad, block);
             }
             self.split(quad, &block);
@@ -168,8 +187,7 @@ impl<'a> PlaceIndex<'a> {
     /// Makes `area` unexplored.
     pub fn forget(&mut self, area: Rect) {
         self.change_in(Quad::ROOT, area, &|block, area, _| {
-            block.places.retain(|held| !area.covers(held.square()));
-            block.regions.insert(area);
+            block.forget(area);
             true
         });
         self.blocks.raise_revision();

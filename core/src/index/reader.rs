@@ -6,8 +6,10 @@ use std::sync::Arc;
 use super::block::Body;
 use super::places::PlaceIndex;
 use super::values::Values;
-use super::{Index, Kind, Layer, LookupResult, PinnedArea, Pins, TaggedResult, contents, etags};
-use crate::geometry::{Position, Rect};
+use super::{
+    Holdings, Index, Kind, Layer, LookupResult, PinnedArea, Pins, Surroundings, TaggedResult, contents, etags,
+};
+use crate::geometry::{Footprint, Position, Quad, Rect};
 use crate::model::{CellId, Contents, Place, ResolvedKind, Scope, Search};
 use crate::places::HeldArea;
 use crate::validity::Expiry;
@@ -24,6 +26,10 @@ impl<P> Deref for Reader<'_, P> {
         self.index
     }
 }
+
+/// The two blocks of a pin's own layer: all that it covers, and the part that its current download has fetched.
+pub(super) const AREA_CELL: i64 = 0;
+pub(super) const PROGRESS_CELL: i64 = 1;
 
 pub(super) fn pinned_area_layer(pin: u32) -> Layer {
     Layer::new(Kind::PinnedArea, Arc::default(), Arc::default()).in_pin(Some(pin))
@@ -59,6 +65,19 @@ impl<'a, P: Pins> Reader<'a, P> {
     /// What a server need not send for `search`.
     pub fn held_around(&mut self, layer: &Layer, search: Search) -> Option<HeldArea> {
         self.places(layer).held_around(search)
+    }
+
+    pub fn holdings(&mut self, layer: &Layer, footprint: &Footprint) -> Holdings {
+        let mut holdings = Holdings::new(footprint.clone(), self.now());
+        self.places(layer).walk(Quad::ROOT, Rect::WORLD, &mut holdings);
+        holdings
+    }
+
+    /// `None` if the window has `max_blocks` or more.
+    pub fn surroundings(&mut self, layer: &Layer, window: Rect, max_blocks: usize) -> Option<Surroundings> {
+        let mut surroundings = Surroundings::new(window, self.now(), max_blocks);
+        self.places(layer).walk(Quad::ROOT, Rect::WORLD, &mut surroundings);
+        Some(surroundings).filter(Surroundings::is_complete)
     }
 
     /// The places held in `rects`, in date or not.
@@ -102,7 +121,16 @@ impl<'a, P: Pins> Reader<'a, P> {
 
     /// `None` if it has been lost.
     pub fn pinned_area(&mut self, pin: u32) -> Option<Arc<PinnedArea>> {
-        match &self.index.blocks.leaf(&pinned_area_layer(pin), 0)?.block.body {
+        self.area_block(pin, AREA_CELL)
+    }
+
+    /// What [`set_pin_progress`](super::Transaction::set_pin_progress) last noted.
+    pub fn pin_progress(&mut self, pin: u32) -> Vec<Rect> {
+        self.area_block(pin, PROGRESS_CELL).map_or(Vec::new(), |area| area.rects.clone())
+    }
+
+    fn area_block(&mut self, pin: u32, cell: i64) -> Option<Arc<PinnedArea>> {
+        match &self.index.blocks.leaf(&pinned_area_layer(pin), cell)?.block.body {
             Body::PinnedArea(area) => Some(area.clone()),
             _ => None,
         }

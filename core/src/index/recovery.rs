@@ -124,6 +124,7 @@ impl<P: Pins> Index<P> {
         self.evictor.forget_blocks();
         self.retention.forget_blocks();
         self.tell_pins(PinEvent::AllLost);
+        self.are_backends_saved = self.backends.is_empty();
     }
 
     fn replace_file(&mut self, path: &Path) -> Result<(), Fault> {
@@ -172,6 +173,7 @@ impl<P: Pins> Index<P> {
             (Counters::default(), ReportCursors::default(), P::default());
         self.evictor.restore(Default::default(), 0);
         self.retention.forget_stored_terms();
+        self.backends.clear();
         self.invalidations.record(None);
         self.recovery.delete_abandoned_file();
         self.recovery.warn_of_untouched_file();

@@ -144,7 +144,11 @@ impl Retention {
 fn purge_block(values: &mut ValueWriter, key: Key) -> Option<Expiry> {
     match &values.blocks.peek(key)?.body {
         Body::Places(block) if block.is_unexplored() => values.blocks.remove(key).and(None),
-        Body::Places(block) => Some(block.delete_at),
+        Body::Places(block) => {
+            let delete_at = block.deletions.expiry_in(block.rect);
+            values.blocks.rewrite_if_dropped(key);
+            Some(delete_at)
+        }
         Body::Values(held) => {
             let (void, kept) =
                 held.iter().partition::<Vec<_>, _>(|value| value.provenance == Provenance::Void);

@@ -32,7 +32,11 @@ impl Stored for Block {
 
 pub(super) fn body_record(body: &Body) -> BodyRecord<'_> {
     match body {
-        Body::Places(block) => BodyRecord::Places(places_record(block)),
+        Body::Places(block) if block.deletions.all().is_empty() => BodyRecord::Places(places_record(block)),
+        Body::Places(block) => BodyRecord::PlacesWithDeletions {
+            places: places_record(block),
+            deletions: area_records(&block.deletions),
+        },
         Body::Values(values) => BodyRecord::Values(values.iter().map(value_record).collect()),
         Body::LocationReport { numbers, expiry } => {
             BodyRecord::LocationReport { numbers: numbers.to_vec(), expiry: (*expiry).into() }
@@ -51,6 +55,9 @@ pub(super) fn body_record(body: &Body) -> BodyRecord<'_> {
 fn restore_body(record: BodyRecord) -> Option<Body> {
     Some(match record {
         BodyRecord::Places(record) => Body::Places(restore_places(record)?),
+        BodyRecord::PlacesWithDeletions { places, deletions } => {
+            Body::Places(PlaceBlock { deletions: restore_areas(deletions), ..restore_places(places)? })
+        }
         BodyRecord::Values(records) => Body::Values(restore_all(records, restore_value)?),
         BodyRecord::LocationReport { numbers, expiry } => {
             Body::LocationReport { numbers: numbers.into(), expiry: expiry.into() }
@@ -78,13 +85,12 @@ fn places_record(block: &PlaceBlock) -> PlacesRecord<'_> {
         .places
         .iter()
         .map(|held| (&*held.place.id, Bytes::new(&held.place.payload), held.expiry.into()));
-    let expiry = |area: &AreaExpiry| AreaExpiryRecord { rect: area.rect, expiry: area.expiry.into() };
     PlacesRecord {
         rect: block.rect,
         places: PlaceListRecord { positions, rows: rows.collect() },
         regions: block.regions.clusters().map(|cluster| PackedRects(cluster.to_vec())).collect(),
-        expiries: block.expiries.all().iter().map(expiry).collect(),
-        delete_at: block.delete_at.into(),
+        expiries: area_records(&block.expiries),
+        delete_at: None,
     }
 }
 
@@ -94,14 +100,24 @@ fn restore_places(record: PlacesRecord) -> Option<PlaceBlock> {
     let places = positions.into_iter().zip(rows).map(|(position, (id, payload, expiry))| {
         HeldPlace::new(Arc::new(Place::new(id, position, payload.to_vec())), expiry.into())
     });
-    let expiry = |AreaExpiryRecord { rect, expiry }| AreaExpiry { rect, expiry: expiry.into() };
+    let deletion = record.delete_at.map(|_| AreaExpiryRecord { rect: record.rect, expiry: record.delete_at });
     Some(PlaceBlock {
         rect: record.rect,
         places: places.collect(),
         regions: Regions::from_clusters(record.regions.into_iter().map(|cluster| cluster.0))?,
-        expiries: AreaExpiries(record.expiries.into_iter().map(expiry).collect()),
-        delete_at: record.delete_at.into(),
+        expiries: restore_areas(record.expiries),
+        deletions: restore_areas(Vec::from_iter(deletion)),
     })
+}
+
+fn area_records(areas: &AreaExpiries) -> Vec<AreaExpiryRecord> {
+    areas.all().iter().map(|area| AreaExpiryRecord { rect: area.rect, expiry: area.expiry.into() }).collect()
+}
+
+fn restore_areas(records: Vec<AreaExpiryRecord>) -> AreaExpiries {
+    AreaExpiries(
+        records.into_iter().map(|area| AreaExpiry { rect: area.rect, expiry: area.expiry.into() }).collect(),
+    )
 }
 
 fn value_record(value: &HeldValue) -> ValueRecord<'_> {

@@ -39,6 +39,8 @@ pub(super) fn load<P: Pins>(index: &mut Index<P>, file: File, now: Now) -> Resul
         }
     };
     let rates = file.read_meta(Meta::Rates, decode_rates).ok().flatten().unwrap_or_default();
+    index.backends =
+        file.read_meta(Meta::Backends, |bytes| codec::decode(bytes).ok()).ok().flatten().unwrap_or_default();
     index.evictor.restore(rates, totals.cache.bytes);
     index.statistics_saved_at = index.now();
     index.blocks.attach(Some(file), totals);

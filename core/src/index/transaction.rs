@@ -4,11 +4,12 @@ use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 
 use super::block::Body;
-use super::reader::pinned_area_layer;
+use super::reader::{AREA_CELL, PROGRESS_CELL, pinned_area_layer};
 use super::values::{Deadlines, ValueWriter};
 use super::{
     Dependencies, Index, Kind, Layer, NewValue, PinEvent, PinnedArea, Pins, Reader, TaggedResult, etags,
 };
+use crate::format::BackendRecord;
 use crate::geometry::{Position, Rect};
 use crate::model::{CellId, Notice};
 use crate::places::AreaContents;
@@ -80,6 +81,16 @@ impl<'a, P: Pins> Transaction<'a, P> {
         self.index.evictor.set_budget(budget_bytes);
         self.index.blocks.store_mut().set_limits(FileLimits::for_budget(budget_bytes));
         self.state_changed = true;
+    }
+
+    /// Saves what is known of a backend. If that is only an estimate, it is not `urgent` and waits for another change.
+    pub fn save_backend(&mut self, record: BackendRecord, urgent: bool) {
+        if self.backend_record(&record.name) != Some(&record) {
+            self.index.backends.retain(|old| old.name != record.name);
+            self.index.backends.push(record);
+            self.index.are_backends_saved = false;
+            self.state_changed |= urgent;
+        }
     }
 
     // Places
@@ -219,13 +230,26 @@ impl<'a, P: Pins> Transaction<'a, P> {
         &mut self.index.pins
     }
 
+    /// Replaces the note of how much of a pin has been fetched.
+    pub fn set_pin_progress(&mut self, pin: u32, rects: Vec<Rect>) {
+        let layer = pinned_area_layer(pin);
+        self.index.blocks.remove(layer.key(PROGRESS_CELL));
+        if !rects.is_empty() {
+            self.index.blocks.insert(
+                &layer,
+                PROGRESS_CELL,
+                Body::PinnedArea(Arc::new(PinnedArea { rects, waypoints: Vec::new() })),
+            );
+        }
+    }
+
     /// Starts a pin for `area`, and returns its number. The owner must list it before the transaction ends.
     pub fn add_pin(&mut self, area: Arc<PinnedArea>) -> u32 {
         let is_free = |pin: &u32| self.pinned_bytes(*pin).is_none() && !self.pins().contains(*pin);
         let pin = (0..).find(is_free).unwrap_or_default();
         let layer = pinned_area_layer(pin);
-        self.index.blocks.remove(layer.key(0));
-        self.index.blocks.insert(&layer, 0, Body::PinnedArea(area));
+        self.index.blocks.remove(layer.key(AREA_CELL));
+        self.index.blocks.insert(&layer, AREA_CELL, Body::PinnedArea(area));
         pin
     }
 }

@@ -94,7 +94,7 @@ pub enum Problem {
     /// A pack cannot be stored, for this reason.
     #[error("the pack cannot be kept: {0}")]
     Storage(String),
-    /// Recent requests failed, so none was sent.
+    /// No request was sent, because recent ones failed or a limit has been reached.
     #[error("waiting {retry_in:?} before the next request, because {cause}")]
     #[non_exhaustive]
     BackingOff {
@@ -103,6 +103,10 @@ pub enum Problem {
         /// The last failure.
         cause: Box<Problem>,
     },
+    /// A limit that the app has set allows no further request: the backend's quota, its concurrent requests, or
+    /// the query's most requests.
+    #[error("{0}")]
+    Limit(String),
 }
 
 impl Answer {

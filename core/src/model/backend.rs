@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::check_name;
+use super::{ApiLimits, Paging, Quota, check_name};
 use crate::{Error, Result};
 
 /// A server under a name. Cached data belongs to the name, so the URL may change between runs.
@@ -32,6 +32,19 @@ pub struct Backend {
     pub retention: Option<Duration>,
     /// Whether more may be fetched than a query needs. Without it there are no packs either.
     pub allows_prefetch: bool,
+    /// The limits of its searches. A ScopeCache server has none.
+    pub limits: ApiLimits,
+    /// How many requests may be in flight at once. By default that is one for Overpass, any number for a
+    /// ScopeCache server, and four for the rest.
+    pub max_concurrent_requests: Option<u32>,
+    /// How many requests may be sent in some period.
+    pub quota: Option<Quota>,
+    /// Names and values to add to every HTTP request. The app's own API sends its own.
+    pub headers: Vec<(String, String)>,
+    /// The `User-Agent` of HTTP requests, in place of ScopeCache's own.
+    pub user_agent: Option<String>,
+    /// Whether [`valid_for`](Self::valid_for) holds whatever the headers of a reply say, `no-store` included.
+    pub ignores_cache_headers: bool,
 }
 
 /// What a backend speaks.
@@ -75,7 +88,18 @@ impl Backend {
             valid_for: Some(Duration::from_secs(3600)),
             retention: None,
             allows_prefetch: true,
+            limits: ApiLimits::default(),
+            max_concurrent_requests: None,
+            quota: None,
+            headers: Vec::new(),
+            user_agent: None,
+            ignores_cache_headers: false,
         }
+    }
+
+    /// A backend for the app's own search, which is [`Api::AppBox`], [`Api::AppCircle`] or [`Api::AppNearest`].
+    pub fn app(name: impl Into<String>, api: Api, limits: ApiLimits) -> Self {
+        Self { limits, ..Self::new(name, api, None) }
     }
 
     pub(crate) fn is_reachable(&self) -> bool {
@@ -99,7 +123,59 @@ impl Backend {
         if self.retention.is_some_and(|retention| retention < Duration::from_secs(1)) {
             return Err(Error::argument("retention", "is less than a second"));
         }
+        if self.max_concurrent_requests == Some(0) {
+            return Err(Error::argument("max_concurrent_requests", "is zero"));
+        }
+        self.check_limits()?;
+        self.check_headers()?;
         self.url.as_deref().map_or(Ok(()), check_url)
+    }
+
+    /// A limit that the API cannot have would silently be ignored, so it is refused.
+    fn check_limits(&self) -> Result<()> {
+        let (api, limits) = (self.api, self.limits);
+        let searches_boxes = matches!(api, Api::AppBox | Api::OgcFeatures | Api::Overpass);
+        let has_areas = limits.max_square_meters.or(limits.min_square_meters).is_some();
+        let (name, reason) = match api {
+            Api::ScopeCache | Api::AppValues if limits != ApiLimits::default() => {
+                ("limits", "are only for an API that searches for places")
+            }
+            Api::ScopeCache if self.ignores_cache_headers => {
+                ("ignores_cache_headers", "is not for a ScopeCache server")
+            }
+            _ if searches_boxes && limits.sorted => ("sorted", "is not for a search by box"),
+            _ if !searches_boxes && has_areas => ("limits", "on area are only for a search by box"),
+            _ if !api.is_app_function() && limits.paging != Paging::None => {
+                ("paging", "is only for the app's own API")
+            }
+            _ => return limits.check(),
+        };
+        Err(Error::argument(name, reason))
+    }
+
+    /// The messages leave the values out, because they may be credentials.
+    fn check_headers(&self) -> Result<()> {
+        let is_token = |name: &str| {
+            !name.is_empty()
+                && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"!#$%&'*+-.^_`|~".contains(&byte))
+        };
+        let headers = self.headers.iter().map(|(name, value)| (name.as_str(), value));
+        for (name, value) in headers.chain(self.user_agent.iter().map(|agent| ("User-Agent", agent))) {
+            if self.api.is_app_function() {
+                return Err(Error::argument("headers", "are not for the app's own API, which sends its own"));
+            } else if !is_token(name) {
+                return Err(Error::argument(
+                    "header name",
+                    "may hold only letters, digits and some punctuation",
+                ));
+            } else if !value.bytes().all(|byte| byte.is_ascii_graphic() || byte == b' ') {
+                return Err(Error::argument(
+                    "header value",
+                    format!("of {name} is not one line of printable ASCII"),
+                ));
+            }
+        }
+        Ok(())
     }
 }
 

@@ -1,6 +1,7 @@
 //! The plain data that goes into and comes out of a [`LocationCache`](crate::LocationCache).
 
 mod answer;
+mod api_limits;
 mod backend;
 mod cells;
 mod contents;
@@ -18,6 +19,7 @@ mod step;
 mod strategies;
 
 pub use answer::{Answer, Content, Found, Problem, Source, Status};
+pub use api_limits::{ApiLimits, Paging, Quota};
 pub use backend::{Api, Backend};
 pub use cells::{CellGroup, CellId, CellSet};
 pub use contents::{CachedCollection, CachedPlace, CachedValue, Contents, Inspection};
@@ -28,11 +30,11 @@ pub use options::{Options, PrefetchLevel};
 pub use pack::{Area, Pack, PackStep};
 pub use query::{Query, ReadMode};
 pub(crate) use query::{ResolvedKind, check_name};
-pub use request::{Fetch, HttpRequest, Outcome, PlacesRequest, Request, RequestId, ValueRequest};
+pub use request::{Fetch, HttpRequest, Outcome, PlacesPage, PlacesRequest, Request, RequestId, ValueRequest};
 pub(crate) use scope::Location;
 pub use scope::{Circle, Scope};
 pub use search::{Place, Search};
 pub(crate) use statistics::Counters;
 pub use statistics::Statistics;
-pub use step::{Chores, Emit, Step, Ticket, WatchId};
+pub use step::{Chores, Emit, Polled, Step, Ticket, WatchId};
 pub use strategies::{Policy, ScopeStorage};

@@ -15,6 +15,7 @@ pub struct Query {
     pub(crate) kind: QueryKind,
     pub(crate) position: Option<Position>,
     pub(crate) cell: Option<CellId>,
+    pub(crate) max_requests: u32,
 }
 
 /// What a query asks for, wherever it is asked.
@@ -64,7 +65,13 @@ impl Query {
     }
 
     fn new(argument: &'static str, name: &str, kind: QueryKind) -> Result<Self> {
-        Ok(Self { name: check_name(argument, name)?.into(), kind, position: None, cell: None })
+        Ok(Self {
+            name: check_name(argument, name)?.into(),
+            kind,
+            position: None,
+            cell: None,
+            max_requests: limits::FETCHES,
+        })
     }
 
     /// The same query about `position` instead of the latest fix.
@@ -75,6 +82,18 @@ impl Query {
     /// The same query about `cell` instead of the latest fix. Only values can be asked for by cell.
     pub fn in_cell(self, cell: CellId) -> Self {
         Self { cell: Some(cell), ..self }
+    }
+
+    /// The same query with at most `count` requests, in place of [`limits::FETCHES`]. If they do not prove the
+    /// answer, it has what they brought and a problem.
+    pub fn max_requests(self, count: u32) -> Result<Self> {
+        if count == 0 {
+            return Err(Error::argument(
+                "max_requests",
+                "is zero; use the read mode that never asks the server",
+            ));
+        }
+        Ok(Self { max_requests: count, ..self })
     }
 
     /// Fills in the user's `position` and `cell`, unless the query names a location of its own.

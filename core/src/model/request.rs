@@ -25,7 +25,7 @@ pub struct Request {
 pub enum Fetch {
     /// Send it, and hand back an [`Outcome::Response`].
     Http(HttpRequest),
-    /// Search the app's own API, and hand back [`Outcome::Places`].
+    /// Search the app's own API, and hand back an [`Outcome::Page`] or [`Outcome::Places`].
     Places(PlacesRequest),
     /// Ask the app's own API, and hand back an [`Outcome::Value`].
     Value(ValueRequest),
@@ -55,6 +55,40 @@ pub struct PlacesRequest {
     pub search: Search,
     /// The `ETag` of the last reply to this very search, to send as `If-None-Match`.
     pub etag: Option<String>,
+    /// For an API with [`Paging::Cursor`](crate::Paging::Cursor): the last page's `next_cursor`. `None` asks for
+    /// the first page.
+    pub cursor: Option<String>,
+    /// For an API with [`Paging::Offset`](crate::Paging::Offset): how many places to skip.
+    pub offset: u32,
+}
+
+/// One reply of the app's own API. Fill in whatever the API tells; the cache works out the rest from the
+/// backend's [limits](crate::ApiLimits).
+#[derive(Debug, Clone, PartialEq, Default)]
+#[non_exhaustive]
+pub struct PlacesPage {
+    /// In the API's order. Those outside the search do no harm.
+    pub places: Vec<Place>,
+    /// How many rows of the reply were left out of `places`, because they have no usable position. They count
+    /// towards the length of the reply.
+    pub skipped_rows: u32,
+    /// Whether the API stopped at a limit of its own.
+    pub cut_off: Option<bool>,
+    /// What to ask for the next page with. `None` or an empty one on the last page.
+    pub next_cursor: Option<String>,
+    /// How many places the search found, on all pages together.
+    pub total: Option<u32>,
+    /// How far the API searched: the radius, or the longest side of the box.
+    pub reach_meters: Option<f64>,
+    /// The headers of the API's response.
+    pub headers: Vec<(String, String)>,
+}
+
+impl PlacesPage {
+    /// A page that says nothing but its places.
+    pub fn new(places: Vec<Place>) -> Self {
+        Self { places, ..Self::default() }
+    }
 }
 
 /// A request to the app's own API for the value that applies somewhere.
@@ -108,6 +142,8 @@ pub enum Outcome {
     Failed(String),
     /// The app gave the request up. Whoever still waits for it sends another.
     Cancelled,
+    /// What the app's own API found, with all that it says about the rest.
+    Page(PlacesPage),
 }
 
 impl Request {
@@ -126,7 +162,7 @@ impl Outcome {
         match self {
             Self::Response { body, .. } => body.len(),
             // Sixteen for the position.
-            Self::Places { places, .. } => {
+            Self::Places { places, .. } | Self::Page(PlacesPage { places, .. }) => {
                 places.iter().map(|place| 16 + place.id.len() + place.payload.len()).sum()
             }
             Self::Value { payload, .. } => payload.as_ref().map_or(0, Vec::len),

@@ -46,6 +46,19 @@ pub enum Step {
     },
 }
 
+/// What [`poll_requests`](crate::LocationCache::poll_requests) gives.
+#[derive(Debug, Clone, PartialEq, Default)]
+#[non_exhaustive]
+pub struct Polled {
+    /// Further requests for the queries under way. Send each and [`deliver`](crate::LocationCache::deliver) its
+    /// outcome.
+    pub requests: Vec<Request>,
+    /// The batches to [`resume`](crate::LocationCache::resume) now. Each is listed once for each of its steps.
+    pub ready: Vec<Ticket>,
+    /// When to poll again if nothing is delivered first, because a request waits for a quota.
+    pub next_in: Option<Duration>,
+}
+
 /// Background work: pulling reports, fetching ahead of watched queries, and the watches that are due.
 #[doc(alias = "BackgroundWork")]
 #[derive(Debug, Clone, PartialEq, Default)]

@@ -1,16 +1,15 @@
-//! Downloading a pack: the queries of each step, and counting what their jobs bring.
+//! Downloading a pack: the job for its next steps, and counting what that brings.
 
 use std::collections::BTreeMap;
 
 use super::coverage::Coverage;
 use super::{PackList, progress};
-use crate::backend::Failure;
-use crate::fetch::{
-    Applied, ApplyOutcome, AreaFetch, Job, JobId, JobQuery, Need, Owner, ResolvedQuery, Scheduler, Work,
-};
-use crate::geometry::Bounds;
+use crate::backend::{Failure, QueryFailure};
+use crate::fetch::{ApplyOutcome, FinishedJob, JobId, JobQuery, Owner, ResolvedQuery, Scheduler};
+use crate::geometry::{Bounds, Rect};
 use crate::index::{Index, Kind, Transaction};
-use crate::model::{Options, Problem, ResolvedKind, Search, Status};
+use crate::limits;
+use crate::model::{Options, Problem, ResolvedKind, Search};
 use crate::validity::Expiry;
 
 /// Rectangles in one request to a ScopeCache server. More would save requests, and cost memory and the
@@ -27,16 +26,13 @@ const MAX_TIMES_EMPTIED: u8 = 2;
 pub(crate) struct Downloads {
     by_pin: BTreeMap<u32, Download>,
     budget_bytes: u64,
-    memory_bytes: u64,
 }
 
 #[derive(Debug, Default)]
 struct Download {
-    /// The conditions under which its job was started.
-    started: Option<Conditions>,
-    /// What that job had found when it failed or was stopped. A rate limit may allow fewer requests than one
-    /// rectangle takes.
-    interrupted: Option<Box<AreaFetch>>,
+    /// The steps that were done when its job began or last counted. If the pack has another number, it has lost
+    /// data since, and the job's results do not count.
+    steps_done: Option<u32>,
     /// For the step with this number, if it is one of values.
     coverage: Option<(u32, Coverage)>,
     outdated_jobs: u8,
@@ -46,21 +42,16 @@ struct Download {
     failure: Option<Problem>,
 }
 
-/// An interrupted area fetch goes on only while none of this has changed.
-#[derive(Debug, Clone, Copy, PartialEq)]
-struct Conditions {
-    steps_done: u32,
-    invalidations: u64,
-    retention_deadline: Expiry,
+/// What the next job is to fetch.
+enum Work {
+    Queries(Vec<ResolvedQuery>),
+    /// All that is left of a collection, by searches that the planner chooses.
+    Ground(ResolvedQuery, Vec<Rect>),
 }
 
 impl Downloads {
     pub fn new(options: &Options) -> Self {
-        Self {
-            by_pin: BTreeMap::new(),
-            budget_bytes: options.pack_budget_bytes,
-            memory_bytes: options.memory_bytes,
-        }
+        Self { by_pin: BTreeMap::new(), budget_bytes: options.pack_budget_bytes }
     }
 
     pub fn clear(&mut self) {
@@ -75,84 +66,107 @@ impl Downloads {
         self.by_pin.entry(pin).and_modify(|download| download.problem = None);
     }
 
-    /// What the download of a pack needs next. `None` once it is done.
-    pub fn next(
+    /// The job that is downloading a pack, which is started if there is none. `None` once the pack is downloaded.
+    pub fn job(
         &mut self,
         index: &mut Index<PackList>,
         scheduler: &mut Scheduler,
         pin: u32,
-    ) -> Result<Option<Need>, Problem> {
-        let need = self.need(index, scheduler, pin);
-        match need {
-            Ok(Some(Need::Send(_))) => {
-                index.pins().get(pin).into_iter().for_each(|pack| pack.fetched_at.set(Some(index.now())));
+    ) -> Result<Option<JobId>, Problem> {
+        let job = self.running_or_new_job(index, scheduler, pin);
+        match job {
+            Ok(Some(_)) => {
+                index.pins().get(pin).into_iter().for_each(|pack| pack.fetched_at.set(Some(index.now())))
             }
-            Ok(Some(Need::Await(_))) => {}
-            Ok(None) | Err(_) => {
-                if let Some(Download { started, interrupted: interrupted @ Some(_), .. }) =
-                    self.by_pin.remove(&pin)
-                {
-                    self.by_pin.insert(pin, Download { started, interrupted, ..Download::default() });
-                }
-            }
+            Ok(None) | Err(_) => self.remove(pin),
         }
-        need
+        job
     }
 
-    fn need(
+    fn running_or_new_job(
         &mut self,
         index: &mut Index<PackList>,
         scheduler: &mut Scheduler,
         pin: u32,
-    ) -> Result<Option<Need>, Problem> {
-        let running = scheduler.jobs().find(|(_, job)| job.owner == Owner::Pin(pin) && !job.outdated);
+    ) -> Result<Option<JobId>, Problem> {
+        let download = self.by_pin.entry(pin).or_default();
+        let running = scheduler
+            .jobs()
+            .find(|(_, job)| job.owner == Owner::Pin(pin) && job.is_running() && !job.outdated);
         if let Some((id, _)) = running {
-            return Ok(scheduler.need(index, id));
+            if scheduler.has_request_in_flight(id) || download.is_current(index, pin) {
+                return Ok(Some(id));
+            }
+            scheduler.end(id, ApplyOutcome::Discarded, Vec::new());
         }
         if let Some(pack) = index.pins().get(pin).filter(|pack| pack.times_emptied.get() >= MAX_TIMES_EMPTIED)
         {
             pack.times_emptied.set(0);
             return Err(Problem::Storage("its backend's retention ends before its download does".into()));
         }
-        let download = self.by_pin.entry(pin).or_default();
         let failure = download.failure.take();
         download.problem.take().map_or(Ok(()), Err)?;
-        let queries = index.write(|transaction| download.next_queries(transaction, scheduler, pin))?;
-        let Some(first) = queries.first() else { return Ok(None) };
+        let Some(work) = index.write(|transaction| download.next_work(transaction, scheduler, pin))? else {
+            return Ok(None);
+        };
+        let first = match &work {
+            Work::Queries(queries) => &queries[0],
+            Work::Ground(query, _) => query,
+        };
+        let (backend, owner) = (first.backend, Owner::Pin(pin));
         scheduler
-            .obstacle_to(first, index.now())
+            .obstacle_to(first, owner, index.now())
             .map_or(Ok(()), |obstacle| Err(failure.unwrap_or(obstacle)))?;
-        let (id, backend) = (JobId(scheduler.next_id()), first.backend);
-        let conditions = Conditions {
-            steps_done: index.pins().get(pin).map_or(0, |pack| pack.steps_done),
-            invalidations: index.invalidations().of(&first.layer.name),
-            retention_deadline: index.retention_deadline(&first.layer.backend),
-        };
-        let is_unchanged = download.started.replace(conditions) == Some(conditions);
-        let request = if let Some(mut area) = download.interrupted.take().filter(|_| is_unchanged) {
-            area.resume();
-            scheduler.start_work(index, id, Owner::Pin(pin), backend, queries, Work::Area(area))
-        } else {
-            let queries = queries.into_iter().map(|query| JobQuery { query, ignores_held: true }).collect();
-            scheduler.start(index, id, backend, Owner::Pin(pin), queries)
-        };
-        Ok(request.map(Need::Send))
-    }
-
-    pub fn note_failure(&mut self, pin: u32, failure: &Failure) {
-        self.by_pin
-            .entry(pin)
-            .and_modify(|download| (download.problem, download.failure) = (None, Some(failure.problem())));
-    }
-
-    /// Keeps what a job that stopped early has found, if that is places and fits in memory.
-    pub fn interrupt(&mut self, pin: u32, job: Job) {
-        let Some(download) = self.by_pin.get_mut(&pin) else { return };
-        download.coverage = None;
-        if let (Work::Area(area), Kind::Places) = (job.work, job.queries[0].layer.kind) {
-            let fits = area.bytes() as u64 <= self.memory_bytes / 2;
-            download.interrupted = Some(area).filter(|area| fits && area.is_storable());
+        download.steps_done = index.pins().get(pin).map(|pack| pack.steps_done);
+        let (id, whole) = (JobId(scheduler.next_id()), |query, max_requests| JobQuery {
+            query,
+            ignores_held: true,
+            max_requests,
+            earlier_requests: 0,
+        });
+        match work {
+            Work::Queries(queries) => scheduler.add(
+                index,
+                id,
+                backend,
+                owner,
+                queries.into_iter().map(|query| whole(query, limits::FETCHES)).collect(),
+            ),
+            Work::Ground(query, rects) => {
+                scheduler.add_for_pack(id, whole(query, u32::MAX), pin, rects, index.now())
+            }
         }
+        Ok(Some(id))
+    }
+
+    fn over_budget(&self, index: &Index<PackList>) -> Option<Problem> {
+        let reason = || format!("the packs would take more than their budget of {} bytes", self.budget_bytes);
+        (progress::total_bytes(index) > self.budget_bytes).then(|| Problem::Storage(reason()))
+    }
+
+    /// Counts ground that a search has just proven and stored.
+    pub fn count_ground(
+        &mut self,
+        transaction: &mut Transaction<PackList>,
+        scheduler: &mut Scheduler,
+        pin: u32,
+        rects: Vec<Rect>,
+        expiry: Expiry,
+    ) {
+        let problem = self.over_budget(transaction);
+        let Some(download) =
+            self.by_pin.get_mut(&pin).filter(|download| download.is_current(transaction, pin))
+        else {
+            return scheduler.outdate(|job| job.owner == Owner::Pin(pin));
+        };
+        if problem.is_some() {
+            progress::undo_ground(transaction, pin, &rects, self.budget_bytes);
+            download.problem = problem;
+            return scheduler.outdate(|job| job.owner == Owner::Pin(pin));
+        }
+        progress::add_ground(transaction, pin, rects, expiry);
+        (download.outdated_jobs, download.steps_done) =
+            (0, transaction.pins().get(pin).map(|pack| pack.steps_done));
     }
 
     /// Counts what a job brought towards its pack. The values from `first_serial` on are the job's.
@@ -160,56 +174,66 @@ impl Downloads {
         &mut self,
         transaction: &mut Transaction<PackList>,
         pin: u32,
-        job: &Job,
-        applied: &Applied,
+        job: &FinishedJob,
         first_serial: u64,
-    ) -> Result<(), Failure> {
-        let (Some(download), Some(pack)) = (self.by_pin.get_mut(&pin), transaction.pins().get(pin)) else {
-            return Ok(());
-        };
-        let is_current =
-            pack.has_begun && download.started.is_some_and(|started| started.steps_done == pack.steps_done);
-        let steps = if job.queries[0].layer.kind == Kind::Places { job.queries.len() } else { 0 };
-        let results = || applied.results.iter().map(|own| &own.result);
-        if matches!(&job.work, Work::Area(area) if !area.is_storable()) {
-            download.problem = Some(Problem::Storage("its backend forbids storing, with no-store".into()));
-        } else if applied.outcome == ApplyOutcome::Discarded || !is_current {
-            (download.outdated_jobs, download.coverage) = (download.outdated_jobs + 1, None);
-            download.problem = (download.outdated_jobs >= MAX_OUTDATED_JOBS)
-                .then(|| Problem::Reply("the data kept changing while it was fetched".into()));
-        } else if progress::total_bytes(transaction) > self.budget_bytes {
-            let reason =
-                format!("the packs would take more than their budget of {} bytes", self.budget_bytes);
-            download.problem = Some(Problem::Storage(reason));
-            progress::undo(transaction, pin, steps, first_serial, self.budget_bytes);
-        } else if results().all(|result| matches!(result.status, Status::Complete | Status::Stale)) {
-            download.outdated_jobs = 0;
-            progress::advance(
-                transaction,
-                pin,
-                steps as u32,
-                results().map(|result| result.expiry).fold(Expiry::NEVER, Ord::min),
-            );
-        } else {
-            return Err(Failure::malformed("it does not cover what was asked"));
+    ) {
+        let over_budget = self.over_budget(transaction);
+        let Some(download) = self.by_pin.get_mut(&pin) else { return };
+        let steps = job.queries.iter().filter(|query| query.layer.kind == Kind::Places).count();
+        match &job.failure {
+            Some(failure @ Failure::Backend(_)) => {
+                (download.failure, download.coverage) = (Some(failure.problem()), None)
+            }
+            Some(failure @ Failure::Query(_)) => download.problem = Some(failure.problem()),
+            None if !job.is_storable => {
+                download.problem = Some(Failure::from(QueryFailure::NotStorable).problem())
+            }
+            None if job.outcome == ApplyOutcome::Unfinished => download.coverage = None,
+            None if job.outcome == ApplyOutcome::Discarded
+                || !job.results.is_empty() && !download.is_current(transaction, pin) =>
+            {
+                (download.outdated_jobs, download.coverage) = (download.outdated_jobs + 1, None);
+                if download.outdated_jobs >= MAX_OUTDATED_JOBS {
+                    download.problem =
+                        Some(Problem::Reply("the data kept changing while it was fetched".into()));
+                }
+            }
+            // Its ground was counted as it came.
+            None if job.results.is_empty() => {}
+            None if over_budget.is_some() => {
+                download.problem = over_budget;
+                progress::undo(transaction, pin, steps, first_serial, self.budget_bytes);
+            }
+            None => {
+                download.outdated_jobs = 0;
+                progress::advance(
+                    transaction,
+                    pin,
+                    steps as u32,
+                    job.results.iter().map(|own| own.result.expiry).fold(Expiry::NEVER, Ord::min),
+                );
+            }
         }
-        Ok(())
     }
 }
 
 impl Download {
-    /// The queries of the next job, past any steps that need none.
-    fn next_queries(
+    fn is_current(&self, index: &Index<PackList>, pin: u32) -> bool {
+        index.pins().get(pin).is_some_and(|pack| pack.has_begun && self.steps_done == Some(pack.steps_done))
+    }
+
+    /// Goes past any steps that need no request. `None` if there are no others.
+    fn next_work(
         &mut self,
         transaction: &mut Transaction<PackList>,
         scheduler: &Scheduler,
         pin: u32,
-    ) -> Result<Vec<ResolvedQuery>, Problem> {
+    ) -> Result<Option<Work>, Problem> {
         let storage = |reason: &str| Problem::Storage(reason.into());
         let area_lost = || storage("its area was lost, so keep it again");
         loop {
-            let Some(pack) = transaction.pins().get(pin).cloned() else { return Ok(Vec::new()) };
-            let Some((layer, first_rect)) = pack.next_step() else { return Ok(Vec::new()) };
+            let Some(pack) = transaction.pins().get(pin).cloned() else { return Ok(None) };
+            let Some((layer, first_rect)) = pack.next_step() else { return Ok(None) };
             if transaction.has_lost_file() {
                 return Err(storage("the cache file cannot be used"));
             }
@@ -217,7 +241,11 @@ impl Download {
             let backend = scheduler.backend_named(&layer.backend).ok_or(Problem::Offline)?;
             let query = |kind| ResolvedQuery { backend, layer: layer.clone(), kind };
             let mut coverage = self.coverage.take().filter(|(step, _)| *step == pack.steps_done);
-            let first_serial = if pack.must_begin(coverage.is_some(), transaction.now()) {
+            let is_planned = layer.kind == Kind::Places && scheduler.is_planned(backend);
+            let first_serial = if pack.must_begin(
+                coverage.is_some() || is_planned && pack.expiry != Expiry::INVALIDATED,
+                transaction.now(),
+            ) {
                 coverage = None;
                 progress::begin(transaction, pin)
             } else {
@@ -225,11 +253,18 @@ impl Download {
             };
             let rects =
                 area.rects.get(first_rect..).filter(|rects| !rects.is_empty()).ok_or_else(area_lost)?;
-            if layer.kind == Kind::Places {
-                let rects = rects.iter().take(RECTS_PER_REQUEST.min(scheduler.batch_size(backend)));
-                return Ok(rects
-                    .map(|rect| query(ResolvedKind::Places(Search::Inside(Bounds::of_rect(*rect, -5)))))
-                    .collect());
+            let inside =
+                |rect: &Rect| query(ResolvedKind::Places(Search::Inside(Bounds::of_rect(*rect, -5))));
+            if is_planned {
+                let mut left = rects.to_vec();
+                Rect::subtract(&mut left, &transaction.pin_progress(pin));
+                if !left.is_empty() {
+                    return Ok(Some(Work::Ground(inside(&rects[0]), left)));
+                }
+                progress::add_ground(transaction, pin, Vec::new(), Expiry::NEVER);
+                continue;
+            } else if layer.kind == Kind::Places {
+                return Ok(Some(Work::Queries(rects.iter().take(RECTS_PER_REQUEST).map(inside).collect())));
             }
             let mut coverage = coverage.map_or_else(
                 || Coverage::new(rects[0], &area.waypoints, first_serial),
@@ -241,7 +276,10 @@ impl Download {
             match coverage.next().map_err(storage)? {
                 Some(position) => {
                     self.coverage = Some((pack.steps_done, coverage));
-                    return Ok(vec![query(ResolvedKind::Value { position: Some(position), cell: None })]);
+                    return Ok(Some(Work::Queries(vec![query(ResolvedKind::Value {
+                        position: Some(position),
+                        cell: None,
+                    })])));
                 }
                 None => progress::advance(transaction, pin, 1, Expiry::NEVER),
             }

@@ -1,8 +1,10 @@
 //! Saving how far a pack's download has come.
 
+use std::sync::Arc;
+
 use super::PackList;
 use crate::geometry::Rect;
-use crate::index::{Index, Kind, Transaction};
+use crate::index::{Index, Kind, PinnedArea, Transaction};
 use crate::validity::Expiry;
 
 /// Call it before the first step of a download or a refresh. Returns the serial number of its first value.
@@ -16,6 +18,7 @@ pub(super) fn begin(transaction: &mut Transaction<PackList>, pin: u32) -> u64 {
         (pack.first_serial, pack.generation) = (first_serial, generation);
         (pack.delete_at, pack.renewed_delete_at) = (pack.delete_at.min(delete_at), delete_at);
     }
+    transaction.set_pin_progress(pin, Vec::new());
     first_serial
 }
 
@@ -33,6 +36,54 @@ pub(super) fn advance(transaction: &mut Transaction<PackList>, pin: u32, steps: 
     if let Some(layer) = layer.filter(|layer| ends_a_layer && layer.kind == Kind::Values) {
         transaction.remove_values(&layer, Some(Rect::WORLD), |value| value.serial < first_serial);
     }
+}
+
+/// Records that `rects` of the current collection have been fetched, which ends the steps that they cover. The rest
+/// is saved as it is, so that a download that is stopped repeats nothing.
+pub(super) fn add_ground(
+    transaction: &mut Transaction<PackList>,
+    pin: u32,
+    rects: Vec<Rect>,
+    expiry: Expiry,
+) {
+    let Some((area, next)) = area_and_next_rect(transaction, pin) else { return };
+    let (mut fetched, left) =
+        ([transaction.pin_progress(pin), rects].concat(), area.rects.get(next..).unwrap_or_default());
+    let is_covered = |rect: &&Rect| {
+        let mut missing = vec![**rect];
+        Rect::subtract(&mut missing, &fetched);
+        missing.is_empty()
+    };
+    let steps = left.iter().take_while(is_covered).count();
+    fetched.retain(|own| left[steps..].iter().any(|rect| rect.intersects(*own)));
+    transaction.set_pin_progress(pin, fetched);
+    advance(transaction, pin, steps as u32, expiry);
+}
+
+/// Removes `rects`, which have just been stored, and all else of the unfinished steps. Then it undoes earlier steps
+/// as [`undo`] does.
+pub(super) fn undo_ground(
+    transaction: &mut Transaction<PackList>,
+    pin: u32,
+    rects: &[Rect],
+    budget_bytes: u64,
+) {
+    let Some((area, next)) = area_and_next_rect(transaction, pin) else { return };
+    let Some(layer) =
+        transaction.pins().get(pin).and_then(|pack| pack.next_step()).map(|(layer, _)| layer.clone())
+    else {
+        return;
+    };
+    let fetched = [&transaction.pin_progress(pin), rects].concat();
+    for rect in area.rects.iter().skip(next).filter(|rect| fetched.iter().any(|own| own.intersects(**rect))) {
+        transaction.forget_places(&layer, *rect);
+    }
+    transaction.set_pin_progress(pin, Vec::new());
+    undo(transaction, pin, 0, 0, budget_bytes);
+}
+
+fn area_and_next_rect(transaction: &mut Transaction<PackList>, pin: u32) -> Option<(Arc<PinnedArea>, usize)> {
+    Some((transaction.pinned_area(pin)?, transaction.pins().get(pin)?.next_step()?.1))
 }
 
 /// What the packs take together. Those that were released do not count.

@@ -135,11 +135,11 @@ impl KeptPack {
         had_data.then(|| Notice::PackLost(self.name.clone()))
     }
 
-    /// Whether its download must begin before the next step. A first step of values goes on from those that
-    /// it has, if it `is_running` or they are in date: a rate limit may allow fewer requests than it takes.
+    /// Whether its download must begin before the next step. A first step goes on from what it has if it `is_running`,
+    /// or if that is values in date: a rate limit may allow fewer requests than it takes.
     pub(super) fn must_begin(&self, is_running: bool, now: Tick) -> bool {
         let is_values = self.next_step().is_some_and(|(layer, _)| layer.kind == Kind::Values);
-        self.steps_done == 0 && !(self.has_begun && is_values && (is_running || self.expiry.holds_at(now)))
+        self.steps_done == 0 && !(self.has_begun && (is_running || is_values && self.expiry.holds_at(now)))
     }
 
     pub fn describe(&self, index: &Index<PackList>) -> Pack {

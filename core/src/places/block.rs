@@ -16,8 +16,8 @@ pub(crate) struct PlaceBlock {
     pub places: Vec<HeldPlace>,
     pub regions: Regions,
     pub expiries: AreaExpiries,
-    /// When the backend's retention ends for its oldest data.
-    pub delete_at: Expiry,
+    /// When the backend's retention ends for each part.
+    pub deletions: AreaExpiries,
 }
 
 #[derive(Debug, Clone)]
@@ -86,7 +86,7 @@ impl PlaceBlock {
             places: Vec::new(),
             regions: Regions::of([rect]),
             expiries: AreaExpiries::default(),
-            delete_at: Expiry::NEVER,
+            deletions: AreaExpiries::default(),
         }
     }
 
@@ -99,7 +99,7 @@ impl PlaceBlock {
 
     /// Replaces what was known inside the pieces of `contents`, which lie within the block. Its
     /// regions say nothing, so whatever is known and in date under them stays.
-    pub fn replace(&mut self, contents: AreaContents, now: Tick, when_many: WhenMany) {
+    pub fn replace(&mut self, contents: AreaContents, delete_at: Expiry, now: Tick, when_many: WhenMany) {
         let AreaContents { pieces, areas, places, regions, expiry } = contents;
         let common = |these: &[Rect], those: &[Rect]| -> Vec<Rect> {
             these.iter().flat_map(|this| those.iter().filter_map(|that| this.intersection(*that))).collect()
@@ -118,12 +118,29 @@ impl PlaceBlock {
         self.regions.merge_under_full_entries();
         regions.retain(|region| !missing.iter().any(|rect| rect.covers(*region)));
         self.expiries.release(&pieces, &regions, now, when_many);
-        areas.into_iter().for_each(|area| self.expiries.add(area, expiry, now, when_many));
+        self.deletions.release(&pieces, &regions, now, when_many);
+        for area in areas {
+            self.expiries.add(area, expiry, now, when_many);
+            self.deletions.add(area, delete_at, now, when_many);
+        }
+    }
+
+    /// Makes `area` unexplored.
+    pub fn forget(&mut self, area: Rect) {
+        self.places.retain(|held| !area.covers(held.square()));
+        self.regions.insert(area);
+    }
+
+    /// Forgets the parts that are past their backend's retention. Returns whether there were any.
+    pub fn delete_overdue(&mut self, now: Tick) -> bool {
+        let overdue: Vec<_> = self.deletions.0.extract_if(.., |area| !area.expiry.holds_at(now)).collect();
+        overdue.iter().for_each(|area| self.forget(area.rect));
+        !overdue.is_empty()
     }
 
     pub fn apply(&mut self, effect: Effect, now: Tick) {
         if effect == Effect::LostTime {
-            self.delete_at.end_if_finite();
+            self.deletions.end_if_finite();
         }
         match effect {
             Effect::LostTime | Effect::LostReports => {
@@ -146,7 +163,7 @@ impl PlaceBlock {
             places: self.places.iter().filter(|held| rect.covers(held.square())).cloned().collect(),
             regions: Regions::of(self.regions.iter().filter_map(|region| region.intersection(rect))),
             expiries: self.expiries.clipped(rect),
-            delete_at: self.delete_at,
+            deletions: self.deletions.clipped(rect),
         }
     }
 
@@ -158,13 +175,13 @@ impl PlaceBlock {
             _ => true,
         };
         crowded && self.places.iter().any(|held| held.square() != self.places[0].square())
-            || self.regions.len() + self.expiries.all().len() > 128
+            || self.regions.len() + self.expiries.all().len().max(self.deletions.all().len()) > 128
     }
 
     pub fn bytes(&self) -> u64 {
         self.places.iter().map(HeldPlace::bytes).sum::<u64>()
             + self.regions.len() as u64 * REGION_BYTES
-            + self.expiries.all().len() as u64 * AREA_EXPIRY_BYTES
+            + (self.expiries.all().len() + self.deletions.all().len()) as u64 * AREA_EXPIRY_BYTES
     }
 
     pub fn expiry_of(&self, held: &HeldPlace) -> Expiry {

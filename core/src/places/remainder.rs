@@ -2,7 +2,7 @@
 
 use super::regions::Regions;
 use super::{HeldPlace, PlaceBlock, Visitor};
-use crate::geometry::{Position, Rect};
+use crate::geometry::Rect;
 use crate::limits;
 use crate::validity::Tick;
 
@@ -14,11 +14,6 @@ pub(crate) struct HeldArea {
 }
 
 impl HeldArea {
-    pub fn contains(&self, position: Position) -> bool {
-        let covers = |rects: &[Rect]| rects.iter().any(|rect| rect.covers(Rect::square(position)));
-        covers(&self.windows) && !covers(&self.missing)
-    }
-
     /// The squares of `area` that are not held. The rectangles may overlap.
     pub fn remainder(&self, area: Rect) -> Vec<Rect> {
         let mut pieces = area.without_all(&self.windows);

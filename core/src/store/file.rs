@@ -1,6 +1,6 @@
 //! One SQLite file of checksummed rows.
 
-use std::io::{self, Read};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use rusqlite::types::ValueRef;
@@ -8,6 +8,7 @@ use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension, Row, params}
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::limits::PAGE_BYTES;
+use super::recognise::is_cache_file;
 use super::{FileLimits, Key, Migration, schema};
 
 /// Why the file cannot be used as it is.
@@ -56,6 +57,7 @@ pub(crate) enum Meta {
     Totals = 1,
     State = 2,
     Rates = 3,
+    Backends = 4,
 }
 
 pub(crate) struct File {
@@ -282,7 +284,7 @@ fn with_checksum(id: i64, record: &[u8]) -> Vec<u8> {
     [&xxh3_64_with_seed(record, id as u64).to_le_bytes(), record].concat()
 }
 
-fn verified(id: i64, data: &[u8]) -> Option<&[u8]> {
+pub(super) fn verified(id: i64, data: &[u8]) -> Option<&[u8]> {
     let (checksum, record) = data.split_first_chunk()?;
     (u64::from_le_bytes(*checksum) == xxh3_64_with_seed(record, id as u64)).then_some(record)
 }
@@ -305,18 +307,10 @@ fn create_privately(path: &Path) -> io::Result<()> {
     options.write(true).create_new(true).open(path).map(drop)
 }
 
-/// A file that SQLite cannot read counts as damaged only if its header says that it is a cache file.
-///
-/// Closing a descriptor drops every lock that this process has on the file, so the header is read only
-/// here, once SQLite has shown that nobody holds one.
+/// A file that SQLite cannot read counts as damaged only if it is known to be a cache file.
 fn unless_foreign(path: &Path, fault: Fault) -> Fault {
-    let is_ours = || {
-        let mut header = [0; 72];
-        let read = std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut header));
-        read.is_ok() && header[68..] == schema::APPLICATION_ID.to_be_bytes()
-    };
     match fault {
-        Fault::Damaged(_) if !is_ours() => Fault::Unusable("it is not a cache file".into()),
+        Fault::Damaged(_) if !is_cache_file(path) => Fault::Unusable("it is not a cache file".into()),
         fault => fault,
     }
 }

@@ -8,6 +8,7 @@ mod commit;
 mod file;
 mod key;
 mod limits;
+mod recognise;
 mod schema;
 mod size;
 
@@ -44,6 +45,8 @@ pub(crate) struct LoadedBlock<B> {
     pub block: B,
     /// It differs from the file in a way that is safe to lose, such as its time of last use.
     pub touched: bool,
+    /// Data has been dropped from it that is still in the file.
+    pub must_rewrite: bool,
     size: Size,
     memory_bytes: u64,
 }
@@ -205,7 +208,13 @@ impl<B: Stored> Store<B> {
 
     /// Adds a block at a key that was just found absent, or that [`remove`](Self::remove) emptied.
     pub fn insert(&mut self, key: Key, block: B) {
-        let loaded = Box::new(LoadedBlock { block, touched: false, size: Size::default(), memory_bytes: 0 });
+        let loaded = Box::new(LoadedBlock {
+            block,
+            touched: false,
+            must_rewrite: false,
+            size: Size::default(),
+            memory_bytes: 0,
+        });
         self.slots.insert(key, Slot { content: Content::Held(loaded), last_use: self.uses });
         self.unsaved.insert(key);
         self.unsaved_rows.insert(key.row(), key);
@@ -223,6 +232,7 @@ impl<B: Stored> Store<B> {
         self.totals.shift(key, loaded.size, size);
         self.block_memory_bytes = self.block_memory_bytes - loaded.memory_bytes + memory_bytes;
         (loaded.size, loaded.memory_bytes, loaded.touched) = (size, memory_bytes, false);
+        loaded.must_rewrite = false;
     }
 
     pub fn remove(&mut self, key: Key) -> Option<B> {
@@ -319,6 +329,7 @@ fn read<B: Stored>(
             Some(Box::new(LoadedBlock {
                 block,
                 touched: false,
+                must_rewrite: false,
                 size: Size { key_sum: key.key_sum(), ..size },
                 memory_bytes,
             }))
