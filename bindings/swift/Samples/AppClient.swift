@@ -4,9 +4,10 @@ import ScopeCache
 import TestSupport
 
 struct AppClient {
-    func shops(in bounds: Bounds) async throws -> (shops: [Town.Spot], hasMore: Bool) {
-        let ids = Set(Town.inside("cafe", bounds: bounds))
-        return (Array(Town.spots.filter { ids.contains($0.id) }.prefix(50)), ids.count > 50)
+    func shops(in bounds: Bounds, after cursor: String?) async throws -> (shops: [Town.Spot], next: String?) {
+        let ids = Town.inside("cafe", bounds: bounds).filter { $0 > cursor ?? "" }
+        let page = Set(ids.prefix(50))
+        return (Town.spots.filter { page.contains($0.id) }, ids.count > 50 ? ids[49] : nil)
     }
 
     func forecast(at position: Position) async throws -> (text: String, area: String) {

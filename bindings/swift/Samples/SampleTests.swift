@@ -74,6 +74,18 @@ final class SampleTests: XCTestCase {
         XCTAssertEqual(forecast.content, Data("rain".utf8))
     }
 
+    func testTheSettingsSampleSendsItsKeyAndAQueryStopsAtItsMostRequests() async throws {
+        let server = try sandbox.standIn { Town.ogcFeatures($0, pageLimit: 100) }
+        let samples = try samples(server: server.url)
+        let cache = try await samples.backendSettings(key: "secret")
+        try await cache.update(Fix(position: Town.centre))
+        try await samples.fewRequests(cache)
+        await cache.close()
+
+        XCTAssertEqual(server.requests.value.map { $0.headers["x-api-key"] }, ["secret", "secret", "secret"])
+        XCTAssertEqual(printed.value.map { $0.hasSuffix("cafes so far") }, [true])
+    }
+
     func testTheOtherSamplesCatchAnErrorAndKeepAPack() async throws {
         let samples = try samples()
         let cache = try await LocationCache.open(server: samples.server)

@@ -72,13 +72,29 @@ struct Samples {
     }
 
     func ownPlacesApi(_ client: AppClient) async throws -> LocationCache {
-        let shops = Api.appBox { request in
-            let page = try await client.shops(in: request.bounds)
+        let limits = ApiLimits(maxResults: 50, maxMeters: 10_000, paging: .cursor)
+        let shops = Api.appBox(limits: limits) { request in
+            let page = try await client.shops(in: request.bounds, after: request.cursor)
             let places = page.shops.map { Place(id: $0.id, position: $0.position, payload: $0.name) }
-            return PlacesReply(places: places, cutOff: page.hasMore)
+            return PlacesReply(places: places, nextCursor: page.next)
         }
         let cache = try await LocationCache.open(backend: Backend(api: shops))
         return cache
+    }
+
+    func backendSettings(key: String) async throws -> LocationCache {
+        let limits = ApiLimits(maxResults: 100, maxMeters: ApiLimits.anyDistance)
+        let api = Api.ogcFeatures(server, limits: limits)
+        var backend = Backend(api: api, aliases: ["cafe": "places?category=cafe"])
+        backend.quota = Quota(requests: 1000, period: .seconds(86_400))
+        backend.headers = ["X-Api-Key": key]
+        let cache = try await LocationCache.open(backend: backend)
+        return cache
+    }
+
+    func fewRequests(_ cache: LocationCache) async throws {
+        let answer = try await cache.ask(Query.within("cafe", meters: 2000).maxRequests(3))
+        if answer.problem?.kind == .limit { print("\(answer.content.count) cafes so far") }
     }
 
     func ownValuesApi(_ client: AppClient) async throws -> LocationCache {

@@ -252,7 +252,7 @@ typedef void (*UniffiCallbackInterfaceFfiListenerMethod0)(uint64_t, RustBuffer, 
 #endif
 #ifndef UNIFFI_FFIDEF_CALLBACK_INTERFACE_FFI_LISTENER_METHOD1
 #define UNIFFI_FFIDEF_CALLBACK_INTERFACE_FFI_LISTENER_METHOD1
-typedef void (*UniffiCallbackInterfaceFfiListenerMethod1)(uint64_t, RustBuffer, RustBuffer, RustBuffer, void* _Nonnull, 
+typedef void (*UniffiCallbackInterfaceFfiListenerMethod1)(uint64_t, RustBuffer, RustBuffer, void* _Nonnull, 
         RustCallStatus *_Nonnull uniffiCallStatus
     );
 

@@ -661,7 +661,7 @@ public protocol FfiCacheProtocol: AnyObject, Sendable {
     func cancel(ticket: UInt64, now: FfiNow) throws 
     
     /**
-     * Due reports, fetches ahead of watched queries, and the watches to poll.
+     * The further requests of queries, due reports, fetches ahead, and the batches and watches that can go on.
      */
     func chores(now: FfiNow) throws  -> FfiChores
     
@@ -712,7 +712,7 @@ public protocol FfiCacheProtocol: AnyObject, Sendable {
     func setBudget(budgetBytes: Int64, now: FfiNow) throws 
     
     /**
-     * Going to the background saves the statistics, and stops chores while nothing is watched.
+     * Going to the background saves the statistics, and stops background requests while nothing is watched.
      */
     func setForeground(foreground: Bool, now: FfiNow) throws 
     
@@ -879,7 +879,7 @@ open func cancel(ticket: UInt64, now: FfiNow)throws   {try rustCallWithError(Ffi
 }
     
     /**
-     * Due reports, fetches ahead of watched queries, and the watches to poll.
+     * The further requests of queries, due reports, fetches ahead, and the batches and watches that can go on.
      */
 open func chores(now: FfiNow)throws  -> FfiChores  {
     return try  FfiConverterTypeFfiChores_lift(try rustCallWithError(FfiConverterTypeFfiError_lift) {
@@ -1016,7 +1016,7 @@ open func setBudget(budgetBytes: Int64, now: FfiNow)throws   {try rustCallWithEr
 }
     
     /**
-     * Going to the background saves the statistics, and stops chores while nothing is watched.
+     * Going to the background saves the statistics, and stops background requests while nothing is watched.
      */
 open func setForeground(foreground: Bool, now: FfiNow)throws   {try rustCallWithError(FfiConverterTypeFfiError_lift) {
         uniffiCallStatus in
@@ -1360,6 +1360,125 @@ public func FfiConverterTypeFfiAnswer_lift(_ buf: RustBuffer) throws -> FfiAnswe
 
 
 /**
+ * The limits of an API that only searches. What is none is undeclared.
+ */
+public struct FfiApiLimits: Equatable, Hashable {
+    /**
+     * The most places in one reply, or on one page.
+     */
+    public let maxResults: Int64?
+    /**
+     * The largest radius, or the longest side of a box. Infinity if there is no such limit.
+     */
+    public let maxMeters: Double?
+    /**
+     * The smallest radius, or the shortest side of a box.
+     */
+    public let minMeters: Double?
+    /**
+     * The largest area of a box.
+     */
+    public let maxSquareMeters: Double?
+    /**
+     * The smallest area of a box.
+     */
+    public let minSquareMeters: Double?
+    /**
+     * Whether a search by circle sends the nearest places first.
+     */
+    public let sorted: Bool
+    /**
+     * How to ask for the rest of a long result.
+     */
+    public let paging: FfiPaging
+
+    // Default memberwise initializers are never public by default, so we
+    // declare one manually.
+    public init(
+        /**
+         * The most places in one reply, or on one page.
+         */maxResults: Int64?, 
+        /**
+         * The largest radius, or the longest side of a box. Infinity if there is no such limit.
+         */maxMeters: Double?, 
+        /**
+         * The smallest radius, or the shortest side of a box.
+         */minMeters: Double?, 
+        /**
+         * The largest area of a box.
+         */maxSquareMeters: Double?, 
+        /**
+         * The smallest area of a box.
+         */minSquareMeters: Double?, 
+        /**
+         * Whether a search by circle sends the nearest places first.
+         */sorted: Bool, 
+        /**
+         * How to ask for the rest of a long result.
+         */paging: FfiPaging) {
+        self.maxResults = maxResults
+        self.maxMeters = maxMeters
+        self.minMeters = minMeters
+        self.maxSquareMeters = maxSquareMeters
+        self.minSquareMeters = minSquareMeters
+        self.sorted = sorted
+        self.paging = paging
+    }
+
+    
+
+    
+}
+
+#if compiler(>=6)
+extension FfiApiLimits: Sendable {}
+#endif
+
+#if swift(>=5.8)
+@_documentation(visibility: private)
+#endif
+public struct FfiConverterTypeFfiApiLimits: FfiConverterRustBuffer {
+    public static func read(from buf: inout (data: Data, offset: Data.Index)) throws -> FfiApiLimits {
+        return
+            try FfiApiLimits(
+                maxResults: FfiConverterOptionInt64.read(from: &buf), 
+                maxMeters: FfiConverterOptionDouble.read(from: &buf), 
+                minMeters: FfiConverterOptionDouble.read(from: &buf), 
+                maxSquareMeters: FfiConverterOptionDouble.read(from: &buf), 
+                minSquareMeters: FfiConverterOptionDouble.read(from: &buf), 
+                sorted: FfiConverterBool.read(from: &buf), 
+                paging: FfiConverterTypeFfiPaging.read(from: &buf)
+        )
+    }
+
+    public static func write(_ value: FfiApiLimits, into buf: inout [UInt8]) {
+        FfiConverterOptionInt64.write(value.maxResults, into: &buf)
+        FfiConverterOptionDouble.write(value.maxMeters, into: &buf)
+        FfiConverterOptionDouble.write(value.minMeters, into: &buf)
+        FfiConverterOptionDouble.write(value.maxSquareMeters, into: &buf)
+        FfiConverterOptionDouble.write(value.minSquareMeters, into: &buf)
+        FfiConverterBool.write(value.sorted, into: &buf)
+        FfiConverterTypeFfiPaging.write(value.paging, into: &buf)
+    }
+}
+
+
+#if swift(>=5.8)
+@_documentation(visibility: private)
+#endif
+public func FfiConverterTypeFfiApiLimits_lift(_ buf: RustBuffer) throws -> FfiApiLimits {
+    return try FfiConverterTypeFfiApiLimits.lift(buf)
+}
+
+#if swift(>=5.8)
+@_documentation(visibility: private)
+#endif
+@Sendable public func FfiConverterTypeFfiApiLimits_lower(_ value: FfiApiLimits) -> RustBuffer {
+    return FfiConverterTypeFfiApiLimits.lower(value)
+}
+
+
+/**
  * A batch of queries. It is one record because each argument costs a buffer, and this is the hot call.
  */
 public struct FfiAsk: Equatable, Hashable {
@@ -1474,6 +1593,30 @@ public struct FfiBackend: Equatable, Hashable {
      * Whether more may be fetched than a query needs.
      */
     public let allowsPrefetch: Bool
+    /**
+     * The limits of its searches.
+     */
+    public let limits: FfiApiLimits
+    /**
+     * How many requests may be in flight at once; none for the default of its kind.
+     */
+    public let maxConcurrentRequests: Int64?
+    /**
+     * How many requests may be sent in some period.
+     */
+    public let quota: FfiQuota?
+    /**
+     * What to add to every HTTP request. Not for the app's own API.
+     */
+    public let headers: [FfiHeader]
+    /**
+     * The `User-Agent` of HTTP requests, in place of ScopeCache's own.
+     */
+    public let userAgent: String?
+    /**
+     * Whether `valid_for_ms` holds whatever the headers of a reply say.
+     */
+    public let ignoresCacheHeaders: Bool
 
     // Default memberwise initializers are never public by default, so we
     // declare one manually.
@@ -1501,7 +1644,25 @@ public struct FfiBackend: Equatable, Hashable {
          */retentionMs: Int64?, 
         /**
          * Whether more may be fetched than a query needs.
-         */allowsPrefetch: Bool) {
+         */allowsPrefetch: Bool, 
+        /**
+         * The limits of its searches.
+         */limits: FfiApiLimits, 
+        /**
+         * How many requests may be in flight at once; none for the default of its kind.
+         */maxConcurrentRequests: Int64?, 
+        /**
+         * How many requests may be sent in some period.
+         */quota: FfiQuota?, 
+        /**
+         * What to add to every HTTP request. Not for the app's own API.
+         */headers: [FfiHeader], 
+        /**
+         * The `User-Agent` of HTTP requests, in place of ScopeCache's own.
+         */userAgent: String?, 
+        /**
+         * Whether `valid_for_ms` holds whatever the headers of a reply say.
+         */ignoresCacheHeaders: Bool) {
         self.name = name
         self.api = api
         self.url = url
@@ -1510,6 +1671,12 @@ public struct FfiBackend: Equatable, Hashable {
         self.validForMs = validForMs
         self.retentionMs = retentionMs
         self.allowsPrefetch = allowsPrefetch
+        self.limits = limits
+        self.maxConcurrentRequests = maxConcurrentRequests
+        self.quota = quota
+        self.headers = headers
+        self.userAgent = userAgent
+        self.ignoresCacheHeaders = ignoresCacheHeaders
     }
 
     
@@ -1535,7 +1702,13 @@ public struct FfiConverterTypeFfiBackend: FfiConverterRustBuffer {
                 aliases: FfiConverterDictionaryStringString.read(from: &buf), 
                 validForMs: FfiConverterOptionInt64.read(from: &buf), 
                 retentionMs: FfiConverterOptionInt64.read(from: &buf), 
-                allowsPrefetch: FfiConverterBool.read(from: &buf)
+                allowsPrefetch: FfiConverterBool.read(from: &buf), 
+                limits: FfiConverterTypeFfiApiLimits.read(from: &buf), 
+                maxConcurrentRequests: FfiConverterOptionInt64.read(from: &buf), 
+                quota: FfiConverterOptionTypeFfiQuota.read(from: &buf), 
+                headers: FfiConverterSequenceTypeFfiHeader.read(from: &buf), 
+                userAgent: FfiConverterOptionString.read(from: &buf), 
+                ignoresCacheHeaders: FfiConverterBool.read(from: &buf)
         )
     }
 
@@ -1548,6 +1721,12 @@ public struct FfiConverterTypeFfiBackend: FfiConverterRustBuffer {
         FfiConverterOptionInt64.write(value.validForMs, into: &buf)
         FfiConverterOptionInt64.write(value.retentionMs, into: &buf)
         FfiConverterBool.write(value.allowsPrefetch, into: &buf)
+        FfiConverterTypeFfiApiLimits.write(value.limits, into: &buf)
+        FfiConverterOptionInt64.write(value.maxConcurrentRequests, into: &buf)
+        FfiConverterOptionTypeFfiQuota.write(value.quota, into: &buf)
+        FfiConverterSequenceTypeFfiHeader.write(value.headers, into: &buf)
+        FfiConverterOptionString.write(value.userAgent, into: &buf)
+        FfiConverterBool.write(value.ignoresCacheHeaders, into: &buf)
     }
 }
 
@@ -1894,13 +2073,17 @@ public func FfiConverterTypeFfiCachedValue_lift(_ buf: RustBuffer) throws -> Ffi
 
 
 /**
- * Work that no caller waits for.
+ * What is due. Ask after each step that is not done, each delivery, each cancellation and each fix.
  */
 public struct FfiChores: Equatable, Hashable {
     /**
      * Send each and deliver its outcome.
      */
     public let requests: [FfiRequest]
+    /**
+     * The batches to resume. Each is listed once for each of its steps.
+     */
+    public let readyTickets: [UInt64]
     /**
      * The watches to poll.
      */
@@ -1917,12 +2100,16 @@ public struct FfiChores: Equatable, Hashable {
          * Send each and deliver its outcome.
          */requests: [FfiRequest], 
         /**
+         * The batches to resume. Each is listed once for each of its steps.
+         */readyTickets: [UInt64], 
+        /**
          * The watches to poll.
          */dueWatches: [UInt64], 
         /**
          * When to ask for chores again, if nothing happens first.
          */nextInMs: Int64?) {
         self.requests = requests
+        self.readyTickets = readyTickets
         self.dueWatches = dueWatches
         self.nextInMs = nextInMs
     }
@@ -1944,6 +2131,7 @@ public struct FfiConverterTypeFfiChores: FfiConverterRustBuffer {
         return
             try FfiChores(
                 requests: FfiConverterSequenceTypeFfiRequest.read(from: &buf), 
+                readyTickets: FfiConverterSequenceUInt64.read(from: &buf), 
                 dueWatches: FfiConverterSequenceUInt64.read(from: &buf), 
                 nextInMs: FfiConverterOptionInt64.read(from: &buf)
         )
@@ -1951,6 +2139,7 @@ public struct FfiConverterTypeFfiChores: FfiConverterRustBuffer {
 
     public static func write(_ value: FfiChores, into buf: inout [UInt8]) {
         FfiConverterSequenceTypeFfiRequest.write(value.requests, into: &buf)
+        FfiConverterSequenceUInt64.write(value.readyTickets, into: &buf)
         FfiConverterSequenceUInt64.write(value.dueWatches, into: &buf)
         FfiConverterOptionInt64.write(value.nextInMs, into: &buf)
     }
@@ -2636,6 +2825,75 @@ public func FfiConverterTypeFfiPack_lift(_ buf: RustBuffer) throws -> FfiPack {
 
 
 /**
+ * Which page of a search to fetch. An API without pages is only asked for the first.
+ */
+public struct FfiPage: Equatable, Hashable {
+    /**
+     * The last page's cursor; none for the first page.
+     */
+    public let cursor: String?
+    /**
+     * How many places to skip.
+     */
+    public let offset: Int32
+
+    // Default memberwise initializers are never public by default, so we
+    // declare one manually.
+    public init(
+        /**
+         * The last page's cursor; none for the first page.
+         */cursor: String?, 
+        /**
+         * How many places to skip.
+         */offset: Int32) {
+        self.cursor = cursor
+        self.offset = offset
+    }
+
+    
+
+    
+}
+
+#if compiler(>=6)
+extension FfiPage: Sendable {}
+#endif
+
+#if swift(>=5.8)
+@_documentation(visibility: private)
+#endif
+public struct FfiConverterTypeFfiPage: FfiConverterRustBuffer {
+    public static func read(from buf: inout (data: Data, offset: Data.Index)) throws -> FfiPage {
+        return
+            try FfiPage(
+                cursor: FfiConverterOptionString.read(from: &buf), 
+                offset: FfiConverterInt32.read(from: &buf)
+        )
+    }
+
+    public static func write(_ value: FfiPage, into buf: inout [UInt8]) {
+        FfiConverterOptionString.write(value.cursor, into: &buf)
+        FfiConverterInt32.write(value.offset, into: &buf)
+    }
+}
+
+
+#if swift(>=5.8)
+@_documentation(visibility: private)
+#endif
+public func FfiConverterTypeFfiPage_lift(_ buf: RustBuffer) throws -> FfiPage {
+    return try FfiConverterTypeFfiPage.lift(buf)
+}
+
+#if swift(>=5.8)
+@_documentation(visibility: private)
+#endif
+@Sendable public func FfiConverterTypeFfiPage_lower(_ value: FfiPage) -> RustBuffer {
+    return FfiConverterTypeFfiPage.lower(value)
+}
+
+
+/**
  * A point of a collection.
  */
 public struct FfiPlace: Equatable, Hashable {
@@ -2800,7 +3058,7 @@ public struct FfiProblem: Equatable, Hashable {
      */
     public let httpStatus: Int32?
     /**
-     * Set if no request was sent because of back-off: when the next may go.
+     * Set if no request was sent because of back-off or a quota: when the next may go.
      */
     public let retryInMs: Int64?
 
@@ -2817,7 +3075,7 @@ public struct FfiProblem: Equatable, Hashable {
          * The status of a server's error.
          */httpStatus: Int32?, 
         /**
-         * Set if no request was sent because of back-off: when the next may go.
+         * Set if no request was sent because of back-off or a quota: when the next may go.
          */retryInMs: Int64?) {
         self.kind = kind
         self.message = message
@@ -2892,6 +3150,10 @@ public struct FfiQuery: Equatable, Hashable {
      * A cell to use instead of the latest fix.
      */
     public let cell: UInt64?
+    /**
+     * The most requests that it may take; none for the default.
+     */
+    public let maxRequests: Int64?
 
     // Default memberwise initializers are never public by default, so we
     // declare one manually.
@@ -2907,11 +3169,15 @@ public struct FfiQuery: Equatable, Hashable {
          */position: FfiPosition?, 
         /**
          * A cell to use instead of the latest fix.
-         */cell: UInt64?) {
+         */cell: UInt64?, 
+        /**
+         * The most requests that it may take; none for the default.
+         */maxRequests: Int64?) {
         self.name = name
         self.kind = kind
         self.position = position
         self.cell = cell
+        self.maxRequests = maxRequests
     }
 
     
@@ -2933,7 +3199,8 @@ public struct FfiConverterTypeFfiQuery: FfiConverterRustBuffer {
                 name: FfiConverterString.read(from: &buf), 
                 kind: FfiConverterTypeFfiQueryKind.read(from: &buf), 
                 position: FfiConverterOptionTypeFfiPosition.read(from: &buf), 
-                cell: FfiConverterOptionUInt64.read(from: &buf)
+                cell: FfiConverterOptionUInt64.read(from: &buf), 
+                maxRequests: FfiConverterOptionInt64.read(from: &buf)
         )
     }
 
@@ -2942,6 +3209,7 @@ public struct FfiConverterTypeFfiQuery: FfiConverterRustBuffer {
         FfiConverterTypeFfiQueryKind.write(value.kind, into: &buf)
         FfiConverterOptionTypeFfiPosition.write(value.position, into: &buf)
         FfiConverterOptionUInt64.write(value.cell, into: &buf)
+        FfiConverterOptionInt64.write(value.maxRequests, into: &buf)
     }
 }
 
@@ -2958,6 +3226,75 @@ public func FfiConverterTypeFfiQuery_lift(_ buf: RustBuffer) throws -> FfiQuery 
 #endif
 @Sendable public func FfiConverterTypeFfiQuery_lower(_ value: FfiQuery) -> RustBuffer {
     return FfiConverterTypeFfiQuery.lower(value)
+}
+
+
+/**
+ * At most so many requests in any period of some length.
+ */
+public struct FfiQuota: Equatable, Hashable {
+    /**
+     * How many requests.
+     */
+    public let requests: Int64
+    /**
+     * In how long.
+     */
+    public let periodMs: Int64
+
+    // Default memberwise initializers are never public by default, so we
+    // declare one manually.
+    public init(
+        /**
+         * How many requests.
+         */requests: Int64, 
+        /**
+         * In how long.
+         */periodMs: Int64) {
+        self.requests = requests
+        self.periodMs = periodMs
+    }
+
+    
+
+    
+}
+
+#if compiler(>=6)
+extension FfiQuota: Sendable {}
+#endif
+
+#if swift(>=5.8)
+@_documentation(visibility: private)
+#endif
+public struct FfiConverterTypeFfiQuota: FfiConverterRustBuffer {
+    public static func read(from buf: inout (data: Data, offset: Data.Index)) throws -> FfiQuota {
+        return
+            try FfiQuota(
+                requests: FfiConverterInt64.read(from: &buf), 
+                periodMs: FfiConverterInt64.read(from: &buf)
+        )
+    }
+
+    public static func write(_ value: FfiQuota, into buf: inout [UInt8]) {
+        FfiConverterInt64.write(value.requests, into: &buf)
+        FfiConverterInt64.write(value.periodMs, into: &buf)
+    }
+}
+
+
+#if swift(>=5.8)
+@_documentation(visibility: private)
+#endif
+public func FfiConverterTypeFfiQuota_lift(_ buf: RustBuffer) throws -> FfiQuota {
+    return try FfiConverterTypeFfiQuota.lift(buf)
+}
+
+#if swift(>=5.8)
+@_documentation(visibility: private)
+#endif
+@Sendable public func FfiConverterTypeFfiQuota_lower(_ value: FfiQuota) -> RustBuffer {
+    return FfiConverterTypeFfiQuota.lower(value)
 }
 
 
@@ -3644,6 +3981,9 @@ public enum FfiFetch: Equatable, Hashable {
          * The box.
          */bounds: FfiBounds, 
         /**
+         * Which page.
+         */page: FfiPage, 
+        /**
          * The `ETag` of the last reply to the same.
          */etag: String?
     )
@@ -3661,6 +4001,9 @@ public enum FfiFetch: Equatable, Hashable {
          * How far.
          */meters: Double, 
         /**
+         * Which page.
+         */page: FfiPage, 
+        /**
          * The `ETag` of the last reply to the same.
          */etag: String?
     )
@@ -3677,6 +4020,9 @@ public enum FfiFetch: Equatable, Hashable {
         /**
          * How many.
          */count: Int32, 
+        /**
+         * Which page.
+         */page: FfiPage, 
         /**
          * The `ETag` of the last reply to the same.
          */etag: String?
@@ -3722,13 +4068,13 @@ public struct FfiConverterTypeFfiFetch: FfiConverterRustBuffer {
         case 1: return .http(method: try FfiConverterString.read(from: &buf), url: try FfiConverterString.read(from: &buf), headers: try FfiConverterSequenceTypeFfiHeader.read(from: &buf), body: try FfiConverterData.read(from: &buf), replyLimitBytes: try FfiConverterInt64.read(from: &buf)
         )
         
-        case 2: return .inside(collection: try FfiConverterString.read(from: &buf), bounds: try FfiConverterTypeFfiBounds.read(from: &buf), etag: try FfiConverterOptionString.read(from: &buf)
+        case 2: return .inside(collection: try FfiConverterString.read(from: &buf), bounds: try FfiConverterTypeFfiBounds.read(from: &buf), page: try FfiConverterTypeFfiPage.read(from: &buf), etag: try FfiConverterOptionString.read(from: &buf)
         )
         
-        case 3: return .within(collection: try FfiConverterString.read(from: &buf), position: try FfiConverterTypeFfiPosition.read(from: &buf), meters: try FfiConverterDouble.read(from: &buf), etag: try FfiConverterOptionString.read(from: &buf)
+        case 3: return .within(collection: try FfiConverterString.read(from: &buf), position: try FfiConverterTypeFfiPosition.read(from: &buf), meters: try FfiConverterDouble.read(from: &buf), page: try FfiConverterTypeFfiPage.read(from: &buf), etag: try FfiConverterOptionString.read(from: &buf)
         )
         
-        case 4: return .nearest(collection: try FfiConverterString.read(from: &buf), position: try FfiConverterTypeFfiPosition.read(from: &buf), count: try FfiConverterInt32.read(from: &buf), etag: try FfiConverterOptionString.read(from: &buf)
+        case 4: return .nearest(collection: try FfiConverterString.read(from: &buf), position: try FfiConverterTypeFfiPosition.read(from: &buf), count: try FfiConverterInt32.read(from: &buf), page: try FfiConverterTypeFfiPage.read(from: &buf), etag: try FfiConverterOptionString.read(from: &buf)
         )
         
         case 5: return .value(key: try FfiConverterString.read(from: &buf), position: try FfiConverterOptionTypeFfiPosition.read(from: &buf), cell: try FfiConverterOptionUInt64.read(from: &buf), etag: try FfiConverterOptionString.read(from: &buf)
@@ -3751,26 +4097,29 @@ public struct FfiConverterTypeFfiFetch: FfiConverterRustBuffer {
             FfiConverterInt64.write(replyLimitBytes, into: &buf)
             
         
-        case let .inside(collection,bounds,etag):
+        case let .inside(collection,bounds,page,etag):
             writeInt(&buf, Int32(2))
             FfiConverterString.write(collection, into: &buf)
             FfiConverterTypeFfiBounds.write(bounds, into: &buf)
+            FfiConverterTypeFfiPage.write(page, into: &buf)
             FfiConverterOptionString.write(etag, into: &buf)
             
         
-        case let .within(collection,position,meters,etag):
+        case let .within(collection,position,meters,page,etag):
             writeInt(&buf, Int32(3))
             FfiConverterString.write(collection, into: &buf)
             FfiConverterTypeFfiPosition.write(position, into: &buf)
             FfiConverterDouble.write(meters, into: &buf)
+            FfiConverterTypeFfiPage.write(page, into: &buf)
             FfiConverterOptionString.write(etag, into: &buf)
             
         
-        case let .nearest(collection,position,count,etag):
+        case let .nearest(collection,position,count,page,etag):
             writeInt(&buf, Int32(4))
             FfiConverterString.write(collection, into: &buf)
             FfiConverterTypeFfiPosition.write(position, into: &buf)
             FfiConverterInt32.write(count, into: &buf)
+            FfiConverterTypeFfiPage.write(page, into: &buf)
             FfiConverterOptionString.write(etag, into: &buf)
             
         
@@ -3908,27 +4257,50 @@ public func FfiConverterTypeFfiLogLevel_lift(_ buf: RustBuffer) throws -> FfiLog
 
 
 /**
- * What happened to the file or a pack.
+ * Trouble with the file, a pack or a backend.
  */
 
-public enum FfiNoticeKind: Equatable, Hashable {
+public enum FfiNotice: Equatable, Hashable {
     
     /**
-     * It cannot be used, so the cache goes on from memory.
+     * The file cannot be used, so the cache goes on from memory.
      */
     case fileUnusable
     /**
-     * It was damaged and was started afresh.
+     * The file was damaged and was started afresh.
      */
     case fileReset
     /**
-     * Part of it was damaged, and that data was forgotten.
+     * Part of the file was damaged, and that data was forgotten.
      */
     case blockDamaged
     /**
      * A pack lost some or all of its data, and must be kept again.
      */
-    case packLost
+    case packLost(
+        /**
+         * Its name.
+         */pack: String
+    )
+    /**
+     * An API has a limit that the app has not declared.
+     */
+    case undeclaredLimit(
+        /**
+         * The backend's name.
+         */backend: String, 
+        /**
+         * The limit to declare, as the SDKs name it.
+         */setting: String
+    )
+    /**
+     * Rows of a reply had no usable position, and were left out.
+     */
+    case rowsSkipped(
+        /**
+         * The backend's name.
+         */backend: String
+    )
 
 
 
@@ -3937,16 +4309,16 @@ public enum FfiNoticeKind: Equatable, Hashable {
 }
 
 #if compiler(>=6)
-extension FfiNoticeKind: Sendable {}
+extension FfiNotice: Sendable {}
 #endif
 
 #if swift(>=5.8)
 @_documentation(visibility: private)
 #endif
-public struct FfiConverterTypeFfiNoticeKind: FfiConverterRustBuffer {
-    typealias SwiftType = FfiNoticeKind
+public struct FfiConverterTypeFfiNotice: FfiConverterRustBuffer {
+    typealias SwiftType = FfiNotice
 
-    public static func read(from buf: inout (data: Data, offset: Data.Index)) throws -> FfiNoticeKind {
+    public static func read(from buf: inout (data: Data, offset: Data.Index)) throws -> FfiNotice {
         let variant: Int32 = try readInt(&buf)
         switch variant {
         
@@ -3956,13 +4328,20 @@ public struct FfiConverterTypeFfiNoticeKind: FfiConverterRustBuffer {
         
         case 3: return .blockDamaged
         
-        case 4: return .packLost
+        case 4: return .packLost(pack: try FfiConverterString.read(from: &buf)
+        )
+        
+        case 5: return .undeclaredLimit(backend: try FfiConverterString.read(from: &buf), setting: try FfiConverterString.read(from: &buf)
+        )
+        
+        case 6: return .rowsSkipped(backend: try FfiConverterString.read(from: &buf)
+        )
         
         default: throw UniffiInternalError.unexpectedEnumCase
         }
     }
 
-    public static func write(_ value: FfiNoticeKind, into buf: inout [UInt8]) {
+    public static func write(_ value: FfiNotice, into buf: inout [UInt8]) {
         switch value {
         
         
@@ -3978,9 +4357,21 @@ public struct FfiConverterTypeFfiNoticeKind: FfiConverterRustBuffer {
             writeInt(&buf, Int32(3))
         
         
-        case .packLost:
+        case let .packLost(pack):
             writeInt(&buf, Int32(4))
+            FfiConverterString.write(pack, into: &buf)
+            
         
+        case let .undeclaredLimit(backend,setting):
+            writeInt(&buf, Int32(5))
+            FfiConverterString.write(backend, into: &buf)
+            FfiConverterString.write(setting, into: &buf)
+            
+        
+        case let .rowsSkipped(backend):
+            writeInt(&buf, Int32(6))
+            FfiConverterString.write(backend, into: &buf)
+            
         }
     }
 }
@@ -3989,21 +4380,21 @@ public struct FfiConverterTypeFfiNoticeKind: FfiConverterRustBuffer {
 #if swift(>=5.8)
 @_documentation(visibility: private)
 #endif
-public func FfiConverterTypeFfiNoticeKind_lift(_ buf: RustBuffer) throws -> FfiNoticeKind {
-    return try FfiConverterTypeFfiNoticeKind.lift(buf)
+public func FfiConverterTypeFfiNotice_lift(_ buf: RustBuffer) throws -> FfiNotice {
+    return try FfiConverterTypeFfiNotice.lift(buf)
 }
 
 #if swift(>=5.8)
 @_documentation(visibility: private)
 #endif
-@Sendable public func FfiConverterTypeFfiNoticeKind_lower(_ value: FfiNoticeKind) -> RustBuffer {
-    return FfiConverterTypeFfiNoticeKind.lower(value)
+@Sendable public func FfiConverterTypeFfiNotice_lower(_ value: FfiNotice) -> RustBuffer {
+    return FfiConverterTypeFfiNotice.lower(value)
 }
 
 
 
 /**
- * What became of a request. One with a bad position or scope counts as failed, with the cause as its reason.
+ * What became of a request. One with a bad scope or count has failed, with the cause as its reason.
  */
 
 public enum FfiOutcome: Equatable, Hashable {
@@ -4027,11 +4418,23 @@ public enum FfiOutcome: Equatable, Hashable {
      */
     case places(
         /**
-         * In any order.
+         * In the API's order. Those with a bad position are skipped.
          */places: [FfiPlace], 
         /**
-         * Whether the API stopped at a limit of its own.
-         */cutOff: Bool, 
+         * How many rows of the reply the app left out, because they have no usable position.
+         */skippedRows: Int64, 
+        /**
+         * Whether the API stopped at a limit of its own, if the app can tell.
+         */cutOff: Bool?, 
+        /**
+         * What to ask for the next page with.
+         */nextCursor: String?, 
+        /**
+         * How many places the search found, on all pages together.
+         */total: Int64?, 
+        /**
+         * How far the API searched.
+         */reachMeters: Double?, 
         /**
          * The headers of its response.
          */headers: [FfiHeader]
@@ -4082,7 +4485,7 @@ public struct FfiConverterTypeFfiOutcome: FfiConverterRustBuffer {
         case 1: return .response(status: try FfiConverterInt32.read(from: &buf), headers: try FfiConverterSequenceTypeFfiHeader.read(from: &buf), body: try FfiConverterData.read(from: &buf)
         )
         
-        case 2: return .places(places: try FfiConverterSequenceTypeFfiPlace.read(from: &buf), cutOff: try FfiConverterBool.read(from: &buf), headers: try FfiConverterSequenceTypeFfiHeader.read(from: &buf)
+        case 2: return .places(places: try FfiConverterSequenceTypeFfiPlace.read(from: &buf), skippedRows: try FfiConverterInt64.read(from: &buf), cutOff: try FfiConverterOptionBool.read(from: &buf), nextCursor: try FfiConverterOptionString.read(from: &buf), total: try FfiConverterOptionInt64.read(from: &buf), reachMeters: try FfiConverterOptionDouble.read(from: &buf), headers: try FfiConverterSequenceTypeFfiHeader.read(from: &buf)
         )
         
         case 3: return .value(payload: try FfiConverterOptionData.read(from: &buf), scope: try FfiConverterTypeFfiScope.read(from: &buf), headers: try FfiConverterSequenceTypeFfiHeader.read(from: &buf)
@@ -4106,10 +4509,14 @@ public struct FfiConverterTypeFfiOutcome: FfiConverterRustBuffer {
             FfiConverterData.write(body, into: &buf)
             
         
-        case let .places(places,cutOff,headers):
+        case let .places(places,skippedRows,cutOff,nextCursor,total,reachMeters,headers):
             writeInt(&buf, Int32(2))
             FfiConverterSequenceTypeFfiPlace.write(places, into: &buf)
-            FfiConverterBool.write(cutOff, into: &buf)
+            FfiConverterInt64.write(skippedRows, into: &buf)
+            FfiConverterOptionBool.write(cutOff, into: &buf)
+            FfiConverterOptionString.write(nextCursor, into: &buf)
+            FfiConverterOptionInt64.write(total, into: &buf)
+            FfiConverterOptionDouble.write(reachMeters, into: &buf)
             FfiConverterSequenceTypeFfiHeader.write(headers, into: &buf)
             
         
@@ -4181,6 +4588,17 @@ public enum FfiPackStep: Equatable, Hashable {
          * The request to wait for.
          */requestId: UInt64
     )
+    /**
+     * Ask for the next step after a while, because the backend's quota allows no request yet.
+     */
+    case pause(
+        /**
+         * The pack so far.
+         */pack: FfiPack, 
+        /**
+         * How long to wait.
+         */waitMs: Int64
+    )
 
 
 
@@ -4211,6 +4629,9 @@ public struct FfiConverterTypeFfiPackStep: FfiConverterRustBuffer {
         case 3: return .wait(pack: try FfiConverterTypeFfiPack.read(from: &buf), requestId: try FfiConverterUInt64.read(from: &buf)
         )
         
+        case 4: return .pause(pack: try FfiConverterTypeFfiPack.read(from: &buf), waitMs: try FfiConverterInt64.read(from: &buf)
+        )
+        
         default: throw UniffiInternalError.unexpectedEnumCase
         }
     }
@@ -4235,6 +4656,12 @@ public struct FfiConverterTypeFfiPackStep: FfiConverterRustBuffer {
             FfiConverterTypeFfiPack.write(pack, into: &buf)
             FfiConverterUInt64.write(requestId, into: &buf)
             
+        
+        case let .pause(pack,waitMs):
+            writeInt(&buf, Int32(4))
+            FfiConverterTypeFfiPack.write(pack, into: &buf)
+            FfiConverterInt64.write(waitMs, into: &buf)
+            
         }
     }
 }
@@ -4252,6 +4679,91 @@ public func FfiConverterTypeFfiPackStep_lift(_ buf: RustBuffer) throws -> FfiPac
 #endif
 @Sendable public func FfiConverterTypeFfiPackStep_lower(_ value: FfiPackStep) -> RustBuffer {
     return FfiConverterTypeFfiPackStep.lower(value)
+}
+
+
+
+/**
+ * How an API gives the rest of a long result.
+ */
+
+public enum FfiPaging: Equatable, Hashable {
+    
+    /**
+     * It does not.
+     */
+    case unpaged
+    /**
+     * Each page gives a cursor for the next, and the last gives none.
+     */
+    case cursor
+    /**
+     * A request says how many places to skip.
+     */
+    case offset
+
+
+
+
+
+}
+
+#if compiler(>=6)
+extension FfiPaging: Sendable {}
+#endif
+
+#if swift(>=5.8)
+@_documentation(visibility: private)
+#endif
+public struct FfiConverterTypeFfiPaging: FfiConverterRustBuffer {
+    typealias SwiftType = FfiPaging
+
+    public static func read(from buf: inout (data: Data, offset: Data.Index)) throws -> FfiPaging {
+        let variant: Int32 = try readInt(&buf)
+        switch variant {
+        
+        case 1: return .unpaged
+        
+        case 2: return .cursor
+        
+        case 3: return .offset
+        
+        default: throw UniffiInternalError.unexpectedEnumCase
+        }
+    }
+
+    public static func write(_ value: FfiPaging, into buf: inout [UInt8]) {
+        switch value {
+        
+        
+        case .unpaged:
+            writeInt(&buf, Int32(1))
+        
+        
+        case .cursor:
+            writeInt(&buf, Int32(2))
+        
+        
+        case .offset:
+            writeInt(&buf, Int32(3))
+        
+        }
+    }
+}
+
+
+#if swift(>=5.8)
+@_documentation(visibility: private)
+#endif
+public func FfiConverterTypeFfiPaging_lift(_ buf: RustBuffer) throws -> FfiPaging {
+    return try FfiConverterTypeFfiPaging.lift(buf)
+}
+
+#if swift(>=5.8)
+@_documentation(visibility: private)
+#endif
+@Sendable public func FfiConverterTypeFfiPaging_lower(_ value: FfiPaging) -> RustBuffer {
+    return FfiConverterTypeFfiPaging.lower(value)
 }
 
 
@@ -4486,6 +4998,10 @@ public enum FfiProblemKind: Equatable, Hashable {
      * A pack cannot be stored.
      */
     case storage
+    /**
+     * A limit that the app has set allows no further request: a quota, or the most requests of a query.
+     */
+    case limit
 
 
 
@@ -4519,6 +5035,8 @@ public struct FfiConverterTypeFfiProblemKind: FfiConverterRustBuffer {
         
         case 6: return .storage
         
+        case 7: return .limit
+        
         default: throw UniffiInternalError.unexpectedEnumCase
         }
     }
@@ -4549,6 +5067,10 @@ public struct FfiConverterTypeFfiProblemKind: FfiConverterRustBuffer {
         
         case .storage:
             writeInt(&buf, Int32(6))
+        
+        
+        case .limit:
+            writeInt(&buf, Int32(7))
         
         }
     }
@@ -5182,8 +5704,8 @@ public enum FfiStep: Equatable, Hashable {
          */answers: [FfiAnswer]
     )
     /**
-     * Send the request, deliver its outcome, then resume the ticket. Deliver an outcome even if the ticket
-     * is cancelled: others may be waiting for it.
+     * Send the request, ask for chores, and resume the ticket when they list it as ready. Deliver an outcome even
+     * if the ticket is cancelled: others may be waiting for it.
      */
     case fetch(
         /**
@@ -5194,15 +5716,12 @@ public enum FfiStep: Equatable, Hashable {
          */request: FfiRequest
     )
     /**
-     * Resume the ticket once a request handed out earlier is delivered.
+     * Ask for chores, and resume the ticket when they list it as ready.
      */
     case wait(
         /**
          * The batch.
-         */ticket: UInt64, 
-        /**
-         * The request to wait for.
-         */requestId: UInt64
+         */ticket: UInt64
     )
 
 
@@ -5231,7 +5750,7 @@ public struct FfiConverterTypeFfiStep: FfiConverterRustBuffer {
         case 2: return .fetch(ticket: try FfiConverterUInt64.read(from: &buf), request: try FfiConverterTypeFfiRequest.read(from: &buf)
         )
         
-        case 3: return .wait(ticket: try FfiConverterUInt64.read(from: &buf), requestId: try FfiConverterUInt64.read(from: &buf)
+        case 3: return .wait(ticket: try FfiConverterUInt64.read(from: &buf)
         )
         
         default: throw UniffiInternalError.unexpectedEnumCase
@@ -5253,10 +5772,9 @@ public struct FfiConverterTypeFfiStep: FfiConverterRustBuffer {
             FfiConverterTypeFfiRequest.write(request, into: &buf)
             
         
-        case let .wait(ticket,requestId):
+        case let .wait(ticket):
             writeInt(&buf, Int32(3))
             FfiConverterUInt64.write(ticket, into: &buf)
-            FfiConverterUInt64.write(requestId, into: &buf)
             
         }
     }
@@ -5292,9 +5810,9 @@ public protocol FfiListener: AnyObject, Sendable {
     func log(level: FfiLogLevel, message: String) 
     
     /**
-     * Trouble that the cache has survived. `pack` names the pack that was lost.
+     * Trouble that the cache has survived.
      */
-    func notice(kind: FfiNoticeKind, message: String, pack: String?) 
+    func notice(notice: FfiNotice, message: String) 
     
 }
 
@@ -5352,15 +5870,13 @@ fileprivate struct UniffiCallbackInterfaceFfiListener {
         },
         notice: { (
             uniffiHandle: UInt64,
-            kind: RustBuffer,
+            notice: RustBuffer,
             message: RustBuffer,
-            pack: RustBuffer,
             uniffiOutReturn: UnsafeMutableRawPointer,
             uniffiCallStatus: UnsafeMutablePointer<RustCallStatus>
         ) in
-            nonisolated(unsafe) let kind = kind
+            nonisolated(unsafe) let notice = notice
             nonisolated(unsafe) let message = message
-            nonisolated(unsafe) let pack = pack
 
             let makeCall: @Sendable () throws -> () = {
                 () throws -> () in
@@ -5368,9 +5884,8 @@ fileprivate struct UniffiCallbackInterfaceFfiListener {
                     throw UniffiInternalError.unexpectedStaleHandle
                 }
                 return uniffiObj.notice(
-                     kind: try FfiConverterTypeFfiNoticeKind_lift(kind),
-                     message: try FfiConverterString.lift(message),
-                     pack: try FfiConverterOptionString.lift(pack)
+                     notice: try FfiConverterTypeFfiNotice_lift(notice),
+                     message: try FfiConverterString.lift(message)
                 )
             }
 
@@ -5560,6 +6075,30 @@ fileprivate struct FfiConverterOptionDouble: FfiConverterRustBuffer {
 #if swift(>=5.8)
 @_documentation(visibility: private)
 #endif
+fileprivate struct FfiConverterOptionBool: FfiConverterRustBuffer {
+    typealias SwiftType = Bool?
+
+    public static func write(_ value: SwiftType, into buf: inout [UInt8]) {
+        guard let value = value else {
+            writeInt(&buf, Int8(0))
+            return
+        }
+        writeInt(&buf, Int8(1))
+        FfiConverterBool.write(value, into: &buf)
+    }
+
+    public static func read(from buf: inout (data: Data, offset: Data.Index)) throws -> SwiftType {
+        switch try readInt(&buf) as Int8 {
+        case 0: return nil
+        case 1: return try FfiConverterBool.read(from: &buf)
+        default: throw UniffiInternalError.unexpectedOptionalTag
+        }
+    }
+}
+
+#if swift(>=5.8)
+@_documentation(visibility: private)
+#endif
 fileprivate struct FfiConverterOptionString: FfiConverterRustBuffer {
     typealias SwiftType = String?
 
@@ -5672,6 +6211,30 @@ fileprivate struct FfiConverterOptionTypeFfiProblem: FfiConverterRustBuffer {
         switch try readInt(&buf) as Int8 {
         case 0: return nil
         case 1: return try FfiConverterTypeFfiProblem.read(from: &buf)
+        default: throw UniffiInternalError.unexpectedOptionalTag
+        }
+    }
+}
+
+#if swift(>=5.8)
+@_documentation(visibility: private)
+#endif
+fileprivate struct FfiConverterOptionTypeFfiQuota: FfiConverterRustBuffer {
+    typealias SwiftType = FfiQuota?
+
+    public static func write(_ value: SwiftType, into buf: inout [UInt8]) {
+        guard let value = value else {
+            writeInt(&buf, Int8(0))
+            return
+        }
+        writeInt(&buf, Int8(1))
+        FfiConverterTypeFfiQuota.write(value, into: &buf)
+    }
+
+    public static func read(from buf: inout (data: Data, offset: Data.Index)) throws -> SwiftType {
+        switch try readInt(&buf) as Int8 {
+        case 0: return nil
+        case 1: return try FfiConverterTypeFfiQuota.read(from: &buf)
         default: throw UniffiInternalError.unexpectedOptionalTag
         }
     }
@@ -6239,7 +6802,7 @@ private let initializationResult: InitializationResult = {
     if (uniffi_scopecache_ffi_checksum_method_fficache_cancel() != 25530) {
         return InitializationResult.apiChecksumMismatch
     }
-    if (uniffi_scopecache_ffi_checksum_method_fficache_chores() != 2536) {
+    if (uniffi_scopecache_ffi_checksum_method_fficache_chores() != 33810) {
         return InitializationResult.apiChecksumMismatch
     }
     if (uniffi_scopecache_ffi_checksum_method_fficache_clear() != 38623) {
@@ -6269,7 +6832,7 @@ private let initializationResult: InitializationResult = {
     if (uniffi_scopecache_ffi_checksum_method_fficache_set_budget() != 41649) {
         return InitializationResult.apiChecksumMismatch
     }
-    if (uniffi_scopecache_ffi_checksum_method_fficache_set_foreground() != 22461) {
+    if (uniffi_scopecache_ffi_checksum_method_fficache_set_foreground() != 59930) {
         return InitializationResult.apiChecksumMismatch
     }
     if (uniffi_scopecache_ffi_checksum_method_fficache_set_online() != 63170) {
@@ -6314,7 +6877,7 @@ private let initializationResult: InitializationResult = {
     if (uniffi_scopecache_ffi_checksum_method_ffilistener_log() != 7019) {
         return InitializationResult.apiChecksumMismatch
     }
-    if (uniffi_scopecache_ffi_checksum_method_ffilistener_notice() != 45372) {
+    if (uniffi_scopecache_ffi_checksum_method_ffilistener_notice() != 43566) {
         return InitializationResult.apiChecksumMismatch
     }
 

@@ -9,15 +9,33 @@ public struct PlacesReply: Sendable {
 }
 
 extension PlacesReply {
-    /// The places that a search found.
+    /// The places that a search found. Pass whatever the API tells, and the cache works out the rest from its
+    /// ``ApiLimits``.
     ///
     /// - Parameters:
-    ///   - places: In any order. Those outside the search do no harm.
-    ///   - cutOff: Whether the API stopped at a limit of its own, so that there may be more. The places of a
-    ///     nearest search must still be the nearest.
+    ///   - places: In the API's order. Those outside the search do no harm, and those with an invalid position
+    ///     are skipped.
+    ///   - cutOff: Whether the API stopped at a limit of its own, so that there may be more; nil if it does not
+    ///     say. The places of a nearest search must still be the nearest.
+    ///   - nextCursor: With ``Paging/cursor``, what to ask for the next page with. Nil or empty on the last page.
+    ///   - total: How many places the search found, on all pages together.
+    ///   - reachMeters: How far the API searched: the radius, or the longest side of the box.
+    ///   - skippedRows: How many rows the app left out of `places` because they have no usable position. They
+    ///     count towards the length of the reply, so that a full page is not taken for the last.
     ///   - headers: Those of the API's response, for `Cache-Control`, `Expires`, `Date`, `Age` and `ETag`.
+    public init(
+        places: [Place<Data>], cutOff: Bool? = nil, nextCursor: String? = nil, total: Int? = nil,
+        reachMeters: Double? = nil, skippedRows: Int = 0, headers: [String: String] = [:]
+    ) {
+        ffi = .places(
+            places: places.map(\.ffi), skippedRows: Int64(skippedRows), cutOff: cutOff,
+            nextCursor: nextCursor,
+            total: total.map(Int64.init), reachMeters: reachMeters, headers: headers.ffi)
+    }
+
+    /// The places that a search found, from an API that says only whether it stopped at a limit of its own.
     public init(places: [Place<Data>], cutOff: Bool, headers: [String: String] = [:]) {
-        ffi = .places(places: places.map(\.ffi), cutOff: cutOff, headers: headers.ffi)
+        self.init(places: places, cutOff: cutOff, nextCursor: nil, headers: headers)
     }
 
     /// Passes on a 304, or an error with its `Retry-After`.

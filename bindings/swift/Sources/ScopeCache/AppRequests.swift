@@ -6,6 +6,10 @@ public struct BoxRequest: Hashable, Sendable {
     public let collection: String
     /// The box, which never crosses 180°.
     public let bounds: Bounds
+    /// With ``Paging/cursor``, the `nextCursor` of the previous page. Nil for the first page.
+    public let cursor: String?
+    /// With ``Paging/offset``, how many places to skip. Zero for the first page.
+    public let offset: Int
     /// The `ETag` of the last reply to the same request, to send as `If-None-Match`.
     public let etag: String?
 }
@@ -18,6 +22,10 @@ public struct CircleRequest: Hashable, Sendable {
     public let position: Position
     /// How far.
     public let meters: Double
+    /// With ``Paging/cursor``, the `nextCursor` of the previous page. Nil for the first page.
+    public let cursor: String?
+    /// With ``Paging/offset``, how many places to skip. Zero for the first page.
+    public let offset: Int
     /// The `ETag` of the last reply to the same request, to send as `If-None-Match`.
     public let etag: String?
 }
@@ -30,6 +38,10 @@ public struct NearestRequest: Hashable, Sendable {
     public let position: Position
     /// How many.
     public let count: Int
+    /// With ``Paging/cursor``, the `nextCursor` of the previous page. Nil for the first page.
+    public let cursor: String?
+    /// With ``Paging/offset``, how many places to skip. Zero for the first page.
+    public let offset: Int
     /// The `ETag` of the last reply to the same request, to send as `If-None-Match`.
     public let etag: String?
 }

@@ -20,8 +20,21 @@ public struct Backend: Sendable {
     public var retention: Duration?
     /// Whether more may be fetched than a query needs. Without it there are no packs either.
     public var allowsPrefetch: Bool
+    /// How many requests may be in flight at once. With nil that is one for Overpass, any number for a
+    /// ScopeCache server, and four for the rest.
+    public var maxConcurrentRequests: Int?
+    /// How many requests may be sent in some period; nil for any number.
+    public var quota: Quota?
+    /// Values by name, to add to every HTTP request. Not for the app's own API, which sends its own.
+    public var headers: [String: String] = [:]
+    /// The `User-Agent` of HTTP requests; nil for ScopeCache's own. Not for the app's own API.
+    public var userAgent: String?
+    /// Whether ``validFor`` holds whatever the headers of a reply say, `no-store` included. Not for a
+    /// ScopeCache server.
+    public var ignoresCacheHeaders = false
 
-    /// A backend that speaks `api`. Each backend of a cache needs a name of its own.
+    /// A backend that speaks `api`. Each backend of a cache needs a name of its own. Set the other properties
+    /// before opening the cache.
     public init(
         api: Api, name: String = "server", serves: [String] = [], aliases: [String: String] = [:],
         validFor: Duration? = .seconds(3600), retention: Duration? = nil, allowsPrefetch: Bool = true
@@ -52,6 +65,7 @@ public struct Api: Sendable {
 
     let ffi: FfiApi
     let route: Route
+    var limits = ApiLimits(maxResults: nil, maxMeters: nil)
 
     /// The ScopeCache protocol, from the server's base URL. Without one the backend is offline.
     public static func scopeCache(_ url: URL?) -> Api {
@@ -63,17 +77,41 @@ public struct Api: Sendable {
         Api(ffi: .ogcFeatures, route: .http(url))
     }
 
+    /// OGC API Features, from a server whose limits are known.
+    public static func ogcFeatures(_ url: URL, limits: ApiLimits) -> Api {
+        Api(ffi: .ogcFeatures, route: .http(url), limits: limits)
+    }
+
     /// Overpass, from the URL of its interpreter. It has places only.
     public static func overpass(_ url: URL) -> Api {
         Api(ffi: .overpass, route: .http(url))
     }
 
+    /// Overpass, from a server whose limits are known.
+    public static func overpass(_ url: URL, limits: ApiLimits) -> Api {
+        Api(ffi: .overpass, route: .http(url), limits: limits)
+    }
+
     /// The app's own API, which finds the places in a box.
+    public static func appBox(
+        limits: ApiLimits, _ fetch: @escaping @Sendable (BoxRequest) async throws -> PlacesReply
+    ) -> Api {
+        Api(ffi: .appBox, route: .box(fetch), limits: limits)
+    }
+
+    /// A search by box whose limits are unknown. ``appBox(limits:_:)`` takes fewer requests.
     public static func appBox(_ fetch: @escaping @Sendable (BoxRequest) async throws -> PlacesReply) -> Api {
         Api(ffi: .appBox, route: .box(fetch))
     }
 
     /// The app's own API, which finds the places within a distance.
+    public static func appCircle(
+        limits: ApiLimits, _ fetch: @escaping @Sendable (CircleRequest) async throws -> PlacesReply
+    ) -> Api {
+        Api(ffi: .appCircle, route: .circle(fetch), limits: limits)
+    }
+
+    /// A search by circle whose limits are unknown. ``appCircle(limits:_:)`` takes fewer requests.
     public static func appCircle(
         _ fetch: @escaping @Sendable (CircleRequest) async throws -> PlacesReply
     ) -> Api {
@@ -81,6 +119,13 @@ public struct Api: Sendable {
     }
 
     /// The app's own API, which finds the nearest places.
+    public static func appNearest(
+        limits: ApiLimits, _ fetch: @escaping @Sendable (NearestRequest) async throws -> PlacesReply
+    ) -> Api {
+        Api(ffi: .appNearest, route: .nearest(fetch), limits: limits)
+    }
+
+    /// A search for the nearest places whose limits are unknown. ``appNearest(limits:_:)`` takes fewer requests.
     public static func appNearest(
         _ fetch: @escaping @Sendable (NearestRequest) async throws -> PlacesReply
     ) -> Api {

@@ -10,6 +10,9 @@ internal import ScopeCacheFFI
 /// To cancel, leave the loop or cancel its task, which throws `CancellationError`. What has come is kept, also
 /// across a restart, and ``LocationCache/download(_:)`` goes on from there. If the pack is released meanwhile,
 /// the loop throws ``ScopeCacheError/Kind/invalidArgument``.
+///
+/// It waits up to a minute for the backend's quota. If the wait would be longer, it ends with a problem of kind
+/// ``Problem/Kind/limit``, whose ``Problem/retryIn`` says when to go on.
 public struct Download: AsyncSequence, Sendable {
     /// Held so that the cache stays open while it downloads.
     let cache: LocationCache
@@ -25,12 +28,13 @@ public struct Download: AsyncSequence, Sendable {
     /// One download.
     public struct AsyncIterator: AsyncIteratorProtocol {
         private enum State {
-            case new, ended
+            case new, paused, ended
             case awaiting(request: UInt64)
         }
 
         private let download: Download
         private var state = State.new
+        private var lastProgress: Double?
 
         init(download: Download) {
             self.download = download
@@ -46,12 +50,20 @@ public struct Download: AsyncSequence, Sendable {
             case .new:
                 try Task.checkCancellation()
                 try await driver.change(download.prepare)
+            case .paused:
+                try Task.checkCancellation()
             case .awaiting(let request):
                 await driver.landing(of: request)
                 try Task.checkCancellation()
             }
-            let (pack, request) = try await driver.stepDownload(of: download.name)
-            if let request { state = .awaiting(request: request) }
+            let pack: FfiPack
+            switch try await driver.stepDownload(of: download.name, lastProgress: lastProgress) {
+            case .done(let last): pack = last
+            case .fetch(let latest, let request): (pack, state) = (latest, .awaiting(request: request.id))
+            case .wait(let latest, let request): (pack, state) = (latest, .awaiting(request: request))
+            case .pause(let latest, _): (pack, state) = (latest, .paused)
+            }
+            lastProgress = pack.progress
             return Pack(pack)
         }
     }

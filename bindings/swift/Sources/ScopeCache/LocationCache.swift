@@ -59,8 +59,8 @@ public final class LocationCache: Sendable {
         return LocationCache(try await Driver.open(file.map(CacheFile.init), budget, options))
     }
 
-    /// Trouble with the file or a pack that the cache has survived. Each stream starts with the latest few,
-    /// and ends when the cache closes.
+    /// Trouble with the file, a pack or a backend that the cache has survived. Each stream starts with the
+    /// latest few, and ends when the cache closes.
     public var notices: AsyncStream<Notice> { driver.listener.notices() }
 
     /// Sets where the user is. A fix older than the last is ignored.

@@ -20,6 +20,9 @@ public struct Problem: Hashable, Sendable {
         public static let unsupported = Kind(ffi: .unsupported)
         /// A pack cannot be stored, as when it is over the budget.
         public static let storage = Kind(ffi: .storage)
+        /// A limit that the app has set allows no further request: the backend's quota, or the query's
+        /// ``Query/maxRequests(_:)``.
+        public static let limit = Kind(ffi: .limit)
 
         /// Its name.
         public var description: String { "\(ffi)" }
@@ -31,6 +34,6 @@ public struct Problem: Hashable, Sendable {
     public let message: String
     /// The status of a server's error.
     public let httpStatus: Int?
-    /// Set if no request was sent because recent ones failed: when the next may go.
+    /// Set if no request was sent because recent ones failed or the quota is used up: when the next may go.
     public let retryIn: Duration?
 }

@@ -20,6 +20,14 @@ public final class Query<Content: Sendable>: AnyQuery, @unchecked Sendable {
         self.read = read
         super.init(ffi)
     }
+
+    /// The same query with at most `count` requests each time it is answered. If they do not prove the answer,
+    /// it has what they brought and a problem of kind ``Problem/Kind/limit``. `count` must be at least one.
+    public func maxRequests(_ count: Int) -> Query {
+        let limited = FfiQuery(
+            name: ffi.name, kind: ffi.kind, position: ffi.position, cell: ffi.cell, maxRequests: Int64(count))
+        return Query(limited, read: read)
+    }
 }
 
 extension Query where Content == [Place<Data>] {
@@ -58,7 +66,7 @@ extension Query where Content == [Place<Data>] {
     }
 
     private static func places(_ name: String, _ kind: FfiQueryKind, at position: Position?) -> Query {
-        let ffi = FfiQuery(name: name, kind: kind, position: position?.ffi, cell: nil)
+        let ffi = FfiQuery(name: name, kind: kind, position: position?.ffi, cell: nil, maxRequests: nil)
         return Query(ffi) { $0.places.map(Place.init) }
     }
 }
@@ -66,7 +74,8 @@ extension Query where Content == [Place<Data>] {
 extension Query where Content == Data? {
     /// The value that applies at the fix, at `position` or in `cell`.
     public static func value(_ key: String, at position: Position? = nil, cell: UInt64? = nil) -> Query {
-        Query(FfiQuery(name: key, kind: .value, position: position?.ffi, cell: cell)) { $0.value }
+        let ffi = FfiQuery(name: key, kind: .value, position: position?.ffi, cell: cell, maxRequests: nil)
+        return Query(ffi) { $0.value }
     }
 
     /// The same query, with its value, if there is one, passed through `decoder` as for places.

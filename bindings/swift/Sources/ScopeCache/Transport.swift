@@ -20,7 +20,7 @@ public struct HttpRequest: Sendable {
     public let method: String
     /// The full URL.
     public var url: URL
-    /// Values by name.
+    /// Values by name, `User-Agent` among them. Each replaces any header of that name that the client would add.
     public var headers: [String: String]
     /// The body. Empty for a GET, which must be sent without one.
     public let body: Data

@@ -79,11 +79,10 @@ final class AppApiTests: CacheTestCase {
     }
 
     func testAThrowOrABadReplyIsAFailedRequestAndNoEmptyArea() async throws {
-        let nowhere = Place(id: "a", position: Position(latitude: .nan, longitude: 0))
         let failures: [(Api, Problem.Kind)] = [
             (.appBox { _ in throw POSIXError(.ECONNRESET) }, .network),
             (.appBox { _ in throw CancellationError() }, .network),
-            (.appBox { _ in PlacesReply(places: [nowhere], cutOff: false) }, .network),
+            (.appBox { _ in PlacesReply(places: [], total: -1) }, .network),
             (.appBox { _ in .ofStatus(200) }, .server),
             (.appBox { _ in .ofStatus(304) }, .server),
             (.appValues { _ in ValueReply(payload: nil, scope: .everywhere) }, .unsupported),

@@ -6,8 +6,10 @@ import TestSupport
 import XCTest
 
 final class FreshnessTests: CacheTestCase {
+    private let limits = ApiLimits(maxResults: 5000, maxMeters: ApiLimits.anyDistance)
+
     private func cafes(headers: [String: String] = [:]) -> Api {
-        .appBox {
+        .appBox(limits: limits) {
             let places = Town.places(Town.inside($0.collection, bounds: $0.bounds))
             return PlacesReply(places: places, cutOff: false, headers: headers)
         }
@@ -29,7 +31,7 @@ final class FreshnessTests: CacheTestCase {
     func testTheAppsOwnApiRevalidatesPlacesAndValuesWithTheirEtags() async throws {
         let headers = ["ETag": "\"v1\"", "Cache-Control": "max-age=60"]
         let etags = Locked<[String?]>([])
-        let places = Api.appCircle { request in
+        let places = Api.appCircle(limits: limits) { request in
             etags.change { $0.append(request.etag) }
             if request.etag != nil { return .ofStatus(304, headers: headers) }
             let ids = Town.within(request.collection, meters: request.meters, at: request.position)
@@ -63,6 +65,19 @@ final class FreshnessTests: CacheTestCase {
         XCTAssertEqual(answer.ids, Town.within("cafe", meters: 100, at: Town.centre))
         XCTAssertEqual(statistics.places, 0)
         expect(try await cache.within("cafe", meters: 100, mode: .cacheOnly), .unknown, from: .cache)
+    }
+
+    func testABackendThatIgnoresCacheHeadersKeepsToItsOwnValidity() async throws {
+        for header in ["no-store", "max-age=5", "max-age=5000"] {
+            var backend = Backend(api: cafes(headers: ["Cache-Control": header]), validFor: .seconds(100))
+            backend.ignoresCacheHeaders = true
+            let cache = try await open(backend: backend, file: nil)
+            _ = try await cache.within("cafe", meters: 100)
+            let again = try await cache.within("cafe", meters: 100)
+
+            expect(again, .complete, from: .cache)
+            XCTAssertEqual(again.expiresIn, .seconds(100))
+        }
     }
 
     func testWhatOutlivesItsRetentionIsGoneAndNotStale() async throws {

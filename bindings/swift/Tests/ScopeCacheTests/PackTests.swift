@@ -100,7 +100,7 @@ final class PackTests: CacheTestCase {
 
     func testAFailureAfterACancellationDoesNotStopTheNextDownload() async throws {
         let isDown = Locked(true)
-        let api = Api.appBox { _ in
+        let api = Api.appBox(limits: ApiLimits(maxResults: 100, maxMeters: ApiLimits.anyDistance)) { _ in
             isDown.value ? .ofStatus(503) : PlacesReply(places: [], cutOff: false)
         }
         let cache = try await open(backend: Backend(api: api))

@@ -31,6 +31,7 @@ final class TransportTests: CacheTestCase {
     private let appTransport: URLSessionTransport = {
         let configuration = URLSessionConfiguration.ephemeral
         configuration.urlCache = URLCache(memoryCapacity: 1 << 24, diskCapacity: 0, diskPath: nil)
+        configuration.httpAdditionalHeaders = ["User-Agent": "Session/1"]
         configuration.requestCachePolicy = .returnCacheDataElseLoad
         return URLSessionTransport(
             URLSession(configuration: configuration, delegate: AppDelegate(), delegateQueue: nil))
@@ -41,6 +42,26 @@ final class TransportTests: CacheTestCase {
             open(backend: backend, file: nil),
             open(backend: backend, file: nil) { $0.transport = appTransport },
         ]
+    }
+
+    func testTheBackendsHeadersAndOneUserAgentReachTheServer() async throws {
+        let server = try sandbox.standIn { Town.ogcFeatures($0) }
+        func sent(by backend: Backend) async throws -> [[String: String]] {
+            server.requests.value = []
+            for cache in try await caches(backend) {
+                expect(try await cache.within("cafe", meters: 50), .complete, from: .network)
+            }
+            return server.requests.value.map(\.headers)
+        }
+        let plain = try await sent(by: .ogcTown(server.url))
+        let named = try await sent(
+            by: .ogcTown(server.url).with {
+                ($0.userAgent, $0.headers) = ("Guide/2", ["X-Api-Key": "secret"])
+            })
+
+        let agents = plain.map { $0["user-agent"] ?? "" }
+        XCTAssertEqual(agents.filter { $0.wholeMatch(of: #/ScopeCache/[\d.]+/#) == nil }, [])
+        XCTAssertEqual(Set(named.map { [$0["user-agent"], $0["x-api-key"]] }), [["Guide/2", "secret"]])
     }
 
     func testARedirectToAnotherOriginIsNeverFollowed() async throws {

@@ -9,7 +9,7 @@ package final class StandInServer: Sendable {
     package struct Request: Sendable {
         package let method: String
         package let url: URLComponents
-        /// By name in lower case.
+        /// By name in lower case. The values of a repeated header are joined with commas.
         package let headers: [String: String]
 
         package func parameter(_ name: String) -> String? {
@@ -49,7 +49,9 @@ package final class StandInServer: Sendable {
         let lines = String(decoding: head, as: UTF8.self).split(separator: "\r\n")
         let start = lines[0].components(separatedBy: " ")
         let fields = lines.dropFirst().map { $0.split(separator: ": ", maxSplits: 1) }
-        let headers = Dictionary(fields.map { ($0[0].lowercased(), $0.dropFirst().joined()) }) { $1 }
+        let headers = Dictionary(fields.map { ($0[0].lowercased(), $0.dropFirst().joined()) }) {
+            "\($0), \($1)"
+        }
         // Closing with the body unread would reset the connection.
         if let length = headers["content-length"].flatMap(Int.init) {
             _ = try? connection.read(upToCount: length)

@@ -26,7 +26,7 @@ final class Listener: FfiListener {
     func log(level: FfiLogLevel, message: String) { complain(message) }
 
     /// A cache that has lost its file is not the one to measure.
-    func notice(kind: FfiNoticeKind, message: String, pack: String?) { fail(message) }
+    func notice(notice: FfiNotice, message: String) { fail(message) }
 }
 
 func nanos() -> UInt64 { DispatchTime.now().uptimeNanoseconds }
@@ -75,7 +75,7 @@ func medianAndTail(_ nanos: [UInt64]) -> String {
 func measure(_ cache: FfiCache, _ name: String, _ kind: FfiQueryKind, of layer: String, payloads: Int)
     async throws
 {
-    let query = FfiQuery(name: layer, kind: kind, position: nil, cell: nil)
+    let query = FfiQuery(name: layer, kind: kind, position: nil, cell: nil, maxRequests: nil)
     try await fill(cache, query)
     let empty = FfiEmpty(step: try cache.ask(ask: asking(query)))
     var hits = [UInt64](repeating: 0, count: warmUp + rounds)
@@ -97,9 +97,14 @@ func measure(_ cache: FfiCache, _ name: String, _ kind: FfiQueryKind, of layer: 
 }
 
 // The SDK's defaults.
+let noLimits = FfiApiLimits(
+    maxResults: nil, maxMeters: nil, minMeters: nil, maxSquareMeters: nil, minSquareMeters: nil,
+    sorted: false,
+    paging: .unpaged)
 let server = FfiBackend(
     name: "server", api: .scopeCache, url: CommandLine.arguments[1], serves: [], aliases: [:],
-    validForMs: 3_600_000, retentionMs: nil, allowsPrefetch: true)
+    validForMs: 3_600_000, retentionMs: nil, allowsPrefetch: true, limits: noLimits,
+    maxConcurrentRequests: nil, quota: nil, headers: [], userAgent: nil, ignoresCacheHeaders: false)
 let options = FfiOptions(
     backends: [server], budgetBytes: 16 << 20, packBudgetBytes: 64 << 20, memoryBytes: 8 << 20,
     policy: .adaptive, scopeStorage: .adaptive, regionShare: nil, prefetch: .normal, strict: false)

@@ -2,7 +2,8 @@
 // decision.
 //
 // Nothing suspends between a call that hands out a request and its entry in `flights`, so a request is
-// always there before another query is told to wait for it.
+// always there before a download is told to wait for it. Likewise a ticket is in `waitingTickets` before the
+// next chores, which list it as ready only once.
 
 import Foundation
 internal import ScopeCacheFFI
@@ -16,6 +17,8 @@ actor Driver {
     private let options: Options
     private let fetcher: Fetcher
     private var flights: [UInt64: Flight] = [:]
+    private var waitingTickets: [UInt64: AsyncStream<Never>.Continuation] = [:]
+    private var pausedDownloads: [UUID: AsyncStream<Never>.Continuation] = [:]
     private var watches: [UInt64: AsyncStream<Void>.Continuation] = [:]
     private var choresTimer: Task<Void, any Error>?
 
@@ -82,17 +85,23 @@ actor Driver {
                 return answers
             case .fetch(let ticket, let request):
                 send(request)
-                step = try await resume(ticket, after: request.id)
-            case .wait(let ticket, let request):
-                step = try await resume(ticket, after: request)
+                step = try await resumeWhenReady(ticket)
+            case .wait(let ticket):
+                step = try await resumeWhenReady(ticket)
             }
         }
     }
 
-    private func resume(_ ticket: UInt64, after request: UInt64) async throws -> FfiStep {
-        await landing(of: request)
+    /// Meanwhile the chores send the batch's further requests, side by side.
+    private func resumeWhenReady(_ ticket: UInt64) async throws -> FfiStep {
+        let (ready, signal) = AsyncStream.makeStream(of: Never.self)
+        waitingTickets[ticket] = signal
+        doChores()
+        for await _ in ready {}
+        waitingTickets[ticket] = nil
         if Task.isCancelled {
             callOrLog { try $0.cancel(ticket: ticket, now: $1) }
+            doChores()
             throw CancellationError()
         }
         return try call { try $0.resume(ticket: ticket, now: $1) }
@@ -100,18 +109,35 @@ actor Driver {
 
     // MARK: Packs
 
-    /// The pack so far, and the request to wait for unless the download is over.
-    func stepDownload(of name: String) throws -> (FfiPack, awaiting: UInt64?) {
-        switch try call({ try $0.download(name: name, now: $1) }) {
-        case .done(let pack):
-            doChores()
-            return (pack, nil)
-        case .fetch(let pack, let request):
-            send(request)
-            return (pack, request.id)
-        case .wait(let pack, let request):
-            return (pack, request)
+    /// The next step, with its request sent. It sleeps through any pause at which the pack is still at
+    /// `lastProgress`, because the app has seen that already.
+    func stepDownload(of name: String, lastProgress: Double?) async throws -> FfiPackStep {
+        while true {
+            let step = try call { try $0.download(name: name, now: $1) }
+            switch step {
+            case .pause(let pack, let waitMs) where pack.progress == lastProgress:
+                try await pauseDownload(for: .milliseconds(waitMs))
+                continue
+            case .done: doChores()
+            case .fetch(_, let request): send(request)
+            case .wait, .pause: break
+            }
+            return step
         }
+    }
+
+    /// Ends early if the cache is closed.
+    private func pauseDownload(for wait: Duration) async throws {
+        let (id, (end, signal)) = (UUID(), AsyncStream.makeStream(of: Never.self))
+        pausedDownloads[id] = signal
+        let timer = Task {
+            try await Task.sleep(for: wait)
+            signal.finish()
+        }
+        for await _ in end {}
+        timer.cancel()
+        pausedDownloads[id] = nil
+        try Task.checkCancellation()
     }
 
     // MARK: Requests
@@ -166,8 +192,13 @@ actor Driver {
 
     private func doChores() {
         choresTimer?.cancel()
-        guard let chores = callOrLog({ try $0.chores(now: $1) }) else { return }
+        guard let chores = callOrLog({ try $0.chores(now: $1) }) else {
+            // Nothing else may come to wake them, and resuming tells each caller what went wrong.
+            for signal in waitingTickets.values { signal.finish() }
+            return
+        }
         for request in chores.requests { send(request) }
+        for ticket in chores.readyTickets { waitingTickets[ticket]?.finish() }
         for id in chores.dueWatches { watches[id]?.yield() }
         choresTimer = chores.nextInMs.map { wait in
             Task {
@@ -207,6 +238,8 @@ actor Driver {
         engine.shutDown(now: options.clock.now)
         choresTimer?.cancel()
         for flight in flights.values { flight.end() }
+        for signal in waitingTickets.values { signal.finish() }
+        for signal in pausedDownloads.values { signal.finish() }
         for signal in watches.values { signal.finish() }
         (flights, watches, choresTimer) = ([:], [:], nil)
         listener.finish()

@@ -33,16 +33,21 @@ struct Fetcher: Sendable {
                 backend: request.backend, method: method, url: url, headers: headers, body: body,
                 replyLimit: ByteSize(bytes: limit))
             return try await transport.send(http).ffi
-        case (.inside(let collection, let bounds, let etag), .box(let app)):
-            return try await app(BoxRequest(collection: collection, bounds: Bounds(bounds), etag: etag)).ffi
-        case (.within(let collection, let at, let meters, let etag), .circle(let app)):
-            return try await app(
-                CircleRequest(collection: collection, position: Position(at), meters: meters, etag: etag)
-            ).ffi
-        case (.nearest(let collection, let at, let count, let etag), .nearest(let app)):
-            return try await app(
-                NearestRequest(collection: collection, position: Position(at), count: Int(count), etag: etag)
-            ).ffi
+        case (.inside(let collection, let bounds, let page, let etag), .box(let app)):
+            let box = BoxRequest(
+                collection: collection, bounds: Bounds(bounds), cursor: page.cursor, offset: Int(page.offset),
+                etag: etag)
+            return try await app(box).ffi
+        case (.within(let collection, let at, let meters, let page, let etag), .circle(let app)):
+            let circle = CircleRequest(
+                collection: collection, position: Position(at), meters: meters, cursor: page.cursor,
+                offset: Int(page.offset), etag: etag)
+            return try await app(circle).ffi
+        case (.nearest(let collection, let at, let count, let page, let etag), .nearest(let app)):
+            let nearest = NearestRequest(
+                collection: collection, position: Position(at), count: Int(count), cursor: page.cursor,
+                offset: Int(page.offset), etag: etag)
+            return try await app(nearest).ffi
         case (.value(let key, let at, let cell, let etag), .values(let app)):
             return try await app(
                 ValueRequest(key: key, position: at.map(Position.init), cell: cell, etag: etag)

@@ -25,9 +25,9 @@ final class Listener: FfiListener, @unchecked Sendable {
         logger?.log(LogLevel(level), message)
     }
 
-    func notice(kind: FfiNoticeKind, message: String, pack: String?) {
-        if kind == .fileReset { file?.excludeFromBackups() }
-        let notice = Notice(kind: Notice.Kind(ffi: kind), message: message, pack: pack)
+    func notice(notice: FfiNotice, message: String) {
+        if notice == .fileReset { file?.excludeFromBackups() }
+        let notice = Notice(notice, message: message)
         lock.withLock {
             latest = latest.suffix(Self.keptNotices - 1) + [notice]
             streams.removeAll { if case .terminated = $0.yield(notice) { true } else { false } }

@@ -68,8 +68,24 @@ extension Backend {
         let url: URL? = if case .http(let url) = api.route { url } else { nil }
         return FfiBackend(
             name: name, api: api.ffi, url: url?.absoluteString, serves: serves, aliases: aliases,
-            validForMs: validFor?.millis, retentionMs: retention?.millis, allowsPrefetch: allowsPrefetch)
+            validForMs: validFor?.millis, retentionMs: retention?.millis, allowsPrefetch: allowsPrefetch,
+            limits: api.limits.ffi, maxConcurrentRequests: maxConcurrentRequests.map(Int64.init),
+            quota: quota?.ffi, headers: headers.ffi, userAgent: userAgent,
+            ignoresCacheHeaders: ignoresCacheHeaders)
     }
+}
+
+extension ApiLimits {
+    var ffi: FfiApiLimits {
+        FfiApiLimits(
+            maxResults: maxResults.map(Int64.init), maxMeters: maxMeters, minMeters: minMeters,
+            maxSquareMeters: maxSquareMeters, minSquareMeters: minSquareMeters, sorted: sorted,
+            paging: paging.ffi)
+    }
+}
+
+extension Quota {
+    var ffi: FfiQuota { FfiQuota(requests: Int64(requests), periodMs: period.millis) }
 }
 
 extension LogLevel {

@@ -72,6 +72,25 @@ extension Problem {
     }
 }
 
+extension Notice {
+    init(_ ffi: FfiNotice, message: String) {
+        func notice(_ kind: Kind, pack: String? = nil, backend: String? = nil, setting: String? = nil)
+            -> Notice
+        {
+            Notice(kind: kind, message: message, pack: pack, backend: backend, setting: setting)
+        }
+        switch ffi {
+        case .fileUnusable: self = notice(.fileUnusable)
+        case .fileReset: self = notice(.fileReset)
+        case .blockDamaged: self = notice(.blockDamaged)
+        case .packLost(let pack): self = notice(.packLost, pack: pack)
+        case .undeclaredLimit(let backend, let setting):
+            self = notice(.undeclaredLimit, backend: backend, setting: setting)
+        case .rowsSkipped(let backend): self = notice(.rowsSkipped, backend: backend)
+        }
+    }
+}
+
 extension Pack {
     init(_ ffi: FfiPack) {
         self.init(

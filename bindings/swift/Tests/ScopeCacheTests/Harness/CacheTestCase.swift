@@ -81,6 +81,12 @@ func expectTheTruth(
     }
 }
 
+/// Closes the cache, and gives the notices that it had.
+func closingNotices(of cache: LocationCache) async throws -> [Notice] {
+    await cache.close()
+    return try await cache.notices.all()
+}
+
 /// The kind or the type of the error that `work` throws.
 func failure<T>(of work: () async throws -> T) async -> String? {
     do {
@@ -124,5 +130,13 @@ extension Position {
 extension AsyncSequence {
     func all() async throws -> [Element] {
         try await reduce(into: []) { $0.append($1) }
+    }
+}
+
+extension Backend {
+    func with(_ change: (inout Backend) -> Void) -> Backend {
+        var changed = self
+        change(&changed)
+        return changed
     }
 }
