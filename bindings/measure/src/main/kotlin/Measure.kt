@@ -4,6 +4,7 @@
 package dev.scopecache.measure
 
 import dev.scopecache.internal.ffi.FfiApi
+import dev.scopecache.internal.ffi.FfiApiLimits
 import dev.scopecache.internal.ffi.FfiAsk
 import dev.scopecache.internal.ffi.FfiBackend
 import dev.scopecache.internal.ffi.FfiCache
@@ -13,20 +14,21 @@ import dev.scopecache.internal.ffi.FfiFix
 import dev.scopecache.internal.ffi.FfiHeader
 import dev.scopecache.internal.ffi.FfiListener
 import dev.scopecache.internal.ffi.FfiLogLevel
-import dev.scopecache.internal.ffi.FfiNoticeKind
+import dev.scopecache.internal.ffi.FfiNotice
 import dev.scopecache.internal.ffi.FfiNow
 import dev.scopecache.internal.ffi.FfiOptions
 import dev.scopecache.internal.ffi.FfiOutcome
+import dev.scopecache.internal.ffi.FfiPaging
 import dev.scopecache.internal.ffi.FfiPolicy
 import dev.scopecache.internal.ffi.FfiPosition
 import dev.scopecache.internal.ffi.FfiPrefetchLevel
 import dev.scopecache.internal.ffi.FfiQuery
+import dev.scopecache.internal.ffi.FfiQueryKind
 import dev.scopecache.internal.ffi.FfiReadMode
 import dev.scopecache.internal.ffi.FfiScopeStorage
 import dev.scopecache.internal.ffi.FfiSource
 import dev.scopecache.internal.ffi.FfiStatus
 import dev.scopecache.internal.ffi.FfiStep
-import dev.scopecache.internal.ffi.FfiQueryKind
 import java.net.HttpURLConnection
 import java.net.Proxy
 import java.net.URI
@@ -43,7 +45,7 @@ private object Listener : FfiListener {
     override fun log(level: FfiLogLevel, message: String) = System.err.println(message)
 
     /** A cache that has lost its file is not the one to measure. */
-    override fun notice(kind: FfiNoticeKind, message: String, pack: String?) {
+    override fun notice(notice: FfiNotice, message: String) {
         System.err.println(message)
         exitProcess(1)
     }
@@ -107,7 +109,22 @@ private fun measure(cache: FfiCache, name: String, query: FfiQuery, payloads: In
 fun main(arguments: Array<String>) {
     val (server, file) = arguments
     // The SDK's defaults.
-    val backend = FfiBackend("server", FfiApi.SCOPE_CACHE, server, emptyList(), emptyMap(), 3_600_000, null, true)
+    val backend = FfiBackend(
+        name = "server",
+        api = FfiApi.SCOPE_CACHE,
+        url = server,
+        serves = emptyList(),
+        aliases = emptyMap(),
+        validForMs = 3_600_000,
+        retentionMs = null,
+        allowsPrefetch = true,
+        limits = FfiApiLimits(null, null, null, null, null, sorted = false, paging = FfiPaging.UNPAGED),
+        maxConcurrentRequests = null,
+        quota = null,
+        headers = emptyList(),
+        userAgent = null,
+        ignoresCacheHeaders = false,
+    )
     val options = FfiOptions(
         backends = listOf(backend),
         budgetBytes = 16L shl 20,
@@ -121,8 +138,8 @@ fun main(arguments: Array<String>) {
     )
     FfiCache(file, options, Listener, FfiLogLevel.WARN, now()).use { cache ->
         cache.update(FfiFix(HERE, null, null, null, null, null), now())
-        measure(cache, "nearest", FfiQuery("cafe", FfiQueryKind.Nearest(5), null, null), payloads = 5)
-        measure(cache, "zone", FfiQuery("zone", FfiQueryKind.Value, null, null), payloads = 1)
+        measure(cache, "nearest", FfiQuery("cafe", FfiQueryKind.Nearest(5), null, null, null), payloads = 5)
+        measure(cache, "zone", FfiQuery("zone", FfiQueryKind.Value, null, null, null), payloads = 1)
         cache.shutDown(now())
     }
 }

@@ -26,6 +26,12 @@ public class Backend(
             validForMs = validFor?.toFfi(),
             retentionMs = retention?.toFfi(),
             allowsPrefetch = allowsPrefetch,
+            limits = api.limits.ffi,
+            maxConcurrentRequests = maxConcurrentRequests?.toLong(),
+            quota = quota?.toFfi(),
+            headers = headers.toFfi(),
+            userAgent = userAgent,
+            ignoresCacheHeaders = ignoresCacheHeaders,
         )
     }
 
@@ -45,10 +51,28 @@ public class Backend(
         /** How long a reply holds if its headers do not say: an hour by default, null for ever. */
         public var validFor: Duration? = 1.hours
 
+        /** Whether [validFor] holds whatever a reply's headers say, even `no-store`. Not for a ScopeCache server. */
+        public var ignoresCacheHeaders: Boolean = false
+
         /** The longest that anything from this backend may be stored, packs included; null for no limit. */
         public var retention: Duration? = null
 
         /** Whether more may be fetched than a query needs. Without it there are no packs either. */
         public var allowsPrefetch: Boolean = true
+
+        /**
+         * How many requests may be in flight at once. Null means one for Overpass, any number for a ScopeCache
+         * server, and four for the rest.
+         */
+        public var maxConcurrentRequests: Int? = null
+
+        /** How many requests may be sent in some period; null for no limit. */
+        public var quota: Quota? = null
+
+        /** Names and values to add to every HTTP request. Not for the app's own API, which sends its own. */
+        public var headers: List<Pair<String, String>> = emptyList()
+
+        /** The `User-Agent` of HTTP requests; null for ScopeCache's own. Not for the app's own API. */
+        public var userAgent: String? = null
     }
 }

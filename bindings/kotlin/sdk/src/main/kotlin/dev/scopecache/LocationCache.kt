@@ -23,8 +23,8 @@ public class LocationCache private constructor(
     private val driver: Driver,
 ) : AutoCloseable {
     /**
-     * Trouble with the file or a pack that the cache has survived. A new collector first gets the latest. It ends
-     * when the cache is closed.
+     * Trouble with the file, a pack or a backend that the cache has survived. A new collector first gets the latest.
+     * It ends when the cache is closed.
      */
     public val notices: Flow<Notice> get() = driver.notices
 

@@ -6,6 +6,7 @@ import kotlinx.coroutines.suspendCancellableCoroutine
 import okhttp3.Call
 import okhttp3.Callback
 import okhttp3.Dispatcher
+import okhttp3.Interceptor
 import okhttp3.OkHttpClient
 import okhttp3.Request
 import okhttp3.RequestBody.Companion.toRequestBody
@@ -17,12 +18,15 @@ import kotlin.coroutines.resumeWithException
 
 /**
  * Sends requests with [client], or with a plain client that all caches share. The client's interceptors, pinning,
- * time-outs and connections are used. Its HTTP cache is not, and no redirect is followed.
+ * time-outs and connections are used. Its HTTP cache is not, and no redirect is followed. A `User-Agent` that an
+ * interceptor adds replaces the cache's.
  */
 public class OkHttpTransport(
     client: OkHttpClient? = null,
 ) : Transport {
-    private val direct by lazy { (client ?: sharedClient).newBuilder().followRedirects(false).cache(null).build() }
+    private val direct by lazy {
+        (client ?: sharedClient).newBuilder().followRedirects(false).cache(null).addInterceptor(oneUserAgent).build()
+    }
 
     override suspend fun send(request: HttpRequest): HttpResponse = suspendCancellableCoroutine { caller ->
         val call = direct.newCall(request.toOkHttp())
@@ -45,6 +49,13 @@ private val sharedClient by lazy {
     val threads = Executors.newCachedThreadPool { Thread(it, "ScopeCache HTTP").apply { isDaemon = true } }
     // The cache has its own time-out, and Overpass may be silent for longer than OkHttp's ten seconds.
     OkHttpClient.Builder().dispatcher(Dispatcher(threads)).readTimeout(0, TimeUnit.SECONDS).build()
+}
+
+/** Runs after the app's interceptors, one of which may have added a `User-Agent` after the cache's. */
+private val oneUserAgent = Interceptor { chain ->
+    val request = chain.request()
+    val last = request.headers("User-Agent").lastOrNull()
+    chain.proceed(if (last == null) request else request.newBuilder().header("User-Agent", last).build())
 }
 
 private fun HttpRequest.toOkHttp(): Request {

@@ -11,7 +11,7 @@ import kotlin.time.Duration
  * @property kind what went wrong; while backing off, what went wrong last.
  * @property message the same for people.
  * @property httpStatus the status of a server's error.
- * @property retryIn set if no request was sent because recent ones failed: when the next may go.
+ * @property retryIn set if no request was sent because recent ones failed or a quota is used up: when the next may go.
  */
 public class Problem internal constructor(
     public val kind: Kind,
@@ -46,6 +46,9 @@ public class Problem internal constructor(
 
             /** A pack cannot be stored, as when it is over the budget for packs. */
             public val STORAGE: Kind = Kind(FfiProblemKind.STORAGE)
+
+            /** The backend's [Quota] or the query's [maxRequests][Query.maxRequests] allows no further request. */
+            public val LIMIT: Kind = Kind(FfiProblemKind.LIMIT)
         }
     }
 }

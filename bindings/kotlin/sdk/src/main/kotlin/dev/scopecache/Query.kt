@@ -11,6 +11,15 @@ import dev.scopecache.internal.toFfi
 public abstract class Query<out T> internal constructor(
     internal val ffi: FfiQuery,
 ) {
+    /**
+     * The same query with at most [count] requests, in place of 256. If they do not prove the answer, it holds what
+     * they brought and has a problem of the kind [Problem.Kind.LIMIT].
+     */
+    public fun maxRequests(count: Int): Query<T> = withFfi(ffi.copy(maxRequests = count.toLong()))
+
+    /** A query that asks [changed], and whose answer has the same type. */
+    internal open fun withFfi(changed: FfiQuery): Query<T> = Changed(changed)
+
     /** Queries are equal if they ask the same. One with a [decoder][decode] equals only itself. */
     override fun equals(other: Any?): Boolean =
         this === other || (other is Query<*> && this !is Decoded<*, *> && other !is Decoded<*, *> && ffi == other.ffi)
@@ -26,27 +35,27 @@ public class Nearest(
     public val collection: String,
     public val count: Int,
     public val at: Position? = null,
-) : Query<List<Place<ByteArray>>>(FfiQuery(collection, FfiQueryKind.Nearest(count.toLong()), at?.toFfi(), null))
+) : Query<List<Place<ByteArray>>>(ffiQuery(collection, FfiQueryKind.Nearest(count.toLong()), at))
 
 /** The places of [collection] within [meters] of the fix or of [at]; nearest first, equal distances by id. */
 public class Within(
     public val collection: String,
     public val meters: Double,
     public val at: Position? = null,
-) : Query<List<Place<ByteArray>>>(FfiQuery(collection, FfiQueryKind.Within(meters), at?.toFfi(), null))
+) : Query<List<Place<ByteArray>>>(ffiQuery(collection, FfiQueryKind.Within(meters), at))
 
 /** The places of [collection] in [bounds], by id. */
 public class Inside(
     public val collection: String,
     public val bounds: Bounds,
-) : Query<List<Place<ByteArray>>>(FfiQuery(collection, FfiQueryKind.Inside(bounds.toFfi()), null, null))
+) : Query<List<Place<ByteArray>>>(ffiQuery(collection, FfiQueryKind.Inside(bounds.toFfi())))
 
 /** The value of [key] that applies at the fix, at [at] or in [cell]. */
 public class Value(
     public val key: String,
     public val at: Position? = null,
     public val cell: Long? = null,
-) : Query<ByteArray?>(FfiQuery(key, FfiQueryKind.Value, at?.toFfi(), cell?.toULong()))
+) : Query<ByteArray?>(ffiQuery(key, FfiQueryKind.Value, at, cell))
 
 /** When a query may use the network. */
 public class ReadMode private constructor(
@@ -82,4 +91,11 @@ public fun <V> Query<ByteArray?>.decode(decoder: (ByteArray) -> V): Query<V?> = 
 internal class Decoded<Raw, T>(
     val raw: Query<Raw>,
     val decoder: (Raw) -> T,
-) : Query<T>(raw.ffi)
+) : Query<T>(raw.ffi) {
+    override fun withFfi(changed: FfiQuery): Query<T> = Decoded(raw.withFfi(changed), decoder)
+}
+
+private class Changed<T>(ffi: FfiQuery) : Query<T>(ffi)
+
+private fun ffiQuery(name: String, kind: FfiQueryKind, at: Position? = null, cell: Long? = null) =
+    FfiQuery(name, kind, at?.toFfi(), cell?.toULong(), maxRequests = null)

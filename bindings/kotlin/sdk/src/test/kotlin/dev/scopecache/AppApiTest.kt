@@ -88,7 +88,7 @@ class AppApiTest : CacheTest() {
         val faults = listOf<Pair<String, suspend () -> PlacesReply>>(
             "GET the server failed" to { throw IOException("GET https://127.0.0.1/?key=secret failed") },
             "no reply within 500ms" to { awaitCancellation() },
-            "latitude 91" to { PlacesReply(listOf(Place("a", Position(91.0, 0.0), "")), cutOff = false) },
+            "total -1 is negative" to { PlacesReply(emptyList()) { total = -1 } },
             "could not be passed on" to { PlacesReply(listOf(Place("\uD800", HOME, "")), cutOff = false) },
         )
         for ((reason, fault) in faults) {
@@ -97,6 +97,13 @@ class AppApiTest : CacheTest() {
             assertEquals(Status.UNKNOWN to Problem.Kind.NETWORK, answer.status to answer.problem?.kind)
             assertTrue(reason in answer.problem!!.message, "$answer")
         }
+    }
+
+    @Test
+    fun `a reply whose rows all have bad positions is not an empty area`() = test {
+        val api = Api.appBox { PlacesReply(List(3) { Place("$it", Position(91.0, 0.0), "") }, cutOff = false) }
+        val answer = open(Backend(api)).within("cafe", 100.0)
+        assertEquals(Status.UNKNOWN to Problem.Kind.REPLY, answer.status to answer.problem?.kind)
     }
 
     @Test

@@ -12,10 +12,14 @@ import kotlin.time.Duration.Companion.hours
 import kotlin.time.Duration.Companion.minutes
 
 class BackendTest : CacheTest() {
-    private suspend fun openWith(vararg headers: Pair<String, String>, terms: Backend.Builder.() -> Unit = {}) = open(
-        Backend(Api.appBox { town.inside(it.collection, it.bounds).asReply(headers = headers.toList()) }, "own", terms),
-        file = null,
-    )
+    private suspend fun openWith(
+        vararg headers: Pair<String, String>,
+        terms: Backend.Builder.() -> Unit = {},
+    ): LocationCache {
+        val limits = ApiLimits(maxResults = 5000, maxMeters = ApiLimits.ANY_DISTANCE)
+        val api = Api.appBox(limits) { town.inside(it.collection, it.bounds).asReply(headers = headers.toList()) }
+        return open(Backend(api, "own", terms), file = null)
+    }
 
     @Test
     fun `a reply holds as its headers say, or else as the backend does`() = test {
@@ -35,6 +39,18 @@ class BackendTest : CacheTest() {
         val cache = openWith("Cache-Control" to "no-store")
         repeat(2) { assertNearest(cache.nearest("cafe", 5), Source.NETWORK) }
         assertEquals(0, cache.statistics().places)
+    }
+
+    @Test
+    fun `a backend that ignores cache headers holds a reply for its own validity`() = test {
+        for (header in listOf("no-store", "max-age=1", "max-age=86400")) {
+            val cache = openWith("Cache-Control" to header) {
+                validFor = 5.minutes
+                ignoresCacheHeaders = true
+            }
+            assertEquals(5.minutes, cache.nearest("cafe", 5).expiresIn, header)
+            assertNearest(cache.nearest("cafe", 5), Source.CACHE)
+        }
     }
 
     @Test

@@ -8,6 +8,7 @@ import kotlinx.coroutines.CoroutineScope
 import kotlinx.coroutines.cancelChildren
 import kotlinx.coroutines.flow.MutableStateFlow
 import kotlinx.coroutines.flow.first
+import kotlinx.coroutines.flow.toList
 import kotlinx.coroutines.flow.update
 import kotlinx.coroutines.runBlocking
 import kotlinx.coroutines.withTimeout
@@ -101,6 +102,16 @@ abstract class CacheTest {
         answer.assertIs(Status.COMPLETE, source)
         assertEquals(nearestIds(5, at), answer.ids)
     }
+
+    protected fun assertWithin(answer: Answer<List<Place<*>>>, meters: Double, category: String = "cafe") {
+        val expected = town.within(category, meters, HOME.latitude, HOME.longitude).map { it.id }
+        assertEquals(Status.COMPLETE to expected, answer.status to answer.ids, "$answer")
+    }
+}
+
+suspend fun LocationCache.noticesUntilClosed(): List<Notice> {
+    closeAndJoin()
+    return notices.toList()
 }
 
 val Answer<List<Place<*>>>.ids get() = content.map { it.id }

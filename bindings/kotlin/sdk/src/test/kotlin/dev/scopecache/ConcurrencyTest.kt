@@ -12,6 +12,7 @@ import kotlinx.coroutines.cancelAndJoin
 import kotlinx.coroutines.flow.first
 import kotlinx.coroutines.launch
 import java.util.concurrent.ConcurrentHashMap
+import java.util.concurrent.atomic.AtomicBoolean
 import kotlin.random.Random
 import kotlin.test.Test
 import kotlin.test.assertEquals
@@ -76,6 +77,23 @@ class ConcurrencyTest : CacheTest() {
         assertFailsWith<ScopeCacheException.Closed> { caller.await().getOrThrow() }
         assertFailsWith<ScopeCacheException.Closed> { cache.statistics() }
         assertNearest(open().nearest("cafe", 5), Source.NETWORK)
+    }
+
+    @Test
+    fun `a waiting query fails if background work does, and the next one works`() = test {
+        val isBroken = AtomicBoolean()
+        val breaking = object : Clock by clock {
+            override fun wallMillis() = clock.wallMillis().also { check(!isBroken.get()) }
+        }
+        val cache = open(options = options.copy { clock = breaking })
+        wire.held.value = true
+        val caller = async { runCatching { cache.nearest("cafe", 5) } }
+        wire.awaitRequests(1)
+        isBroken.set(true)
+        wire.held.value = false
+        assertFailsWith<ScopeCacheException.Internal> { caller.await().getOrThrow() }
+        isBroken.set(false)
+        assertEquals("Westside", cache.ask(zone).content)
     }
 
     @Test

@@ -50,6 +50,36 @@ class HttpApiTest : CacheTest() {
     }
 
     @Test
+    fun `a backend's headers and User-Agent go with every request`() = test {
+        val site = site { respond(404, "none".toByteArray()) }
+        for (api in listOf(Api.ogcFeatures(site.url), Api.overpass(site.url), Api.scopeCache(site.url))) {
+            site.requests.clear()
+            val backend = Backend(api) {
+                aliases = if ("OVERPASS" in "$api") mapOf("cafe" to "amenity=cafe") else emptyMap()
+                headers = listOf("X-Key" to "secret")
+                userAgent = "Guide/2"
+            }
+            open(backend, file = null).nearest("cafe", 5)
+            val received = site.requests.map { it.requestHeaders["X-Key"] to it.requestHeaders["User-Agent"] }
+            assertEquals(setOf(listOf("secret") to listOf("Guide/2")), received.toSet(), "$api")
+        }
+    }
+
+    @Test
+    fun `one User-Agent is sent, which is ScopeCache's unless the app's client adds its own`() = test {
+        val adding = OkHttpClient.Builder()
+            .addInterceptor { it.proceed(it.request().newBuilder().addHeader("User-Agent", "Guide/2").build()) }
+            .build()
+        for ((client, product) in listOf(null to "ScopeCache", OkHttpClient() to "ScopeCache", adding to "Guide")) {
+            val site = site { respond(town.ogcPage(this)) }
+            val own = options.copy { transport = OkHttpTransport(client) }
+            open(Backend(Api.ogcFeatures(site.url)), own, file = null).value("zone")
+            val agents = site.requests.first().requestHeaders.getValue("User-Agent")
+            assertEquals(listOf(product), agents.map { it.substringBefore('/') })
+        }
+    }
+
+    @Test
     fun `a time-out of Overpass is not an empty area`() = test {
         val site = site { respond("""{"elements":[],"remark":"runtime error: Query timed out"}""") }
         val answer = open(Backend(Api.overpass(site.url))).within("amenity=cafe", 100.0)
@@ -112,7 +142,9 @@ class HttpApiTest : CacheTest() {
             clock.advance(10.minutes)
             val renewed = cache.value("zone")
             assertEquals("Westside" to 10.minutes, zoneName(renewed.content!!) to renewed.expiresIn)
-            assertEquals(listOf(null, "\"1\""), site.requests.map { it.requestHeaders.getFirst("If-None-Match") })
+            // The second request tests whether the server counts its features truly.
+            val etags = site.requests.map { it.requestHeaders.getFirst("If-None-Match") }
+            assertEquals(listOf(null, null, "\"1\""), etags)
             assertNotEquals(0.KiB, received)
             assertEquals(received, cache.statistics().received)
         }

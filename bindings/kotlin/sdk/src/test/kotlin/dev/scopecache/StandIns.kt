@@ -11,9 +11,14 @@ fun Town.inside(category: String, bounds: Bounds) = with(bounds) {
     inside(category, southWest.latitude..northEast.latitude, southWest.longitude..northEast.longitude)
 }
 
+fun Town.within(request: CircleRequest, meters: Double = request.meters) =
+    within(request.collection, meters, request.position.latitude, request.position.longitude)
+
+fun List<Town.Spot>.asPlaces() = map { Place(it.id, Position(it.latitude, it.longitude), it.name) }
+
 /** The reply of an API that sends no more than [limit] places. */
 fun List<Town.Spot>.asReply(limit: Int = size, headers: List<Pair<String, String>> = emptyList()) =
-    PlacesReply(take(limit).map { Place(it.id, Position(it.latitude, it.longitude), it.name) }, size > limit, headers)
+    PlacesReply(take(limit).asPlaces(), size > limit, headers)
 
 /** A zone with its GeoJSON. Outside the zones, no value, for a metre round. */
 fun Town.zoneReply(request: ValueRequest): ValueReply {
@@ -28,7 +33,7 @@ fun Town.ogcPage(
     origin: String = "http://${exchange.requestHeaders.getFirst("Host")}",
 ): String {
     val (path, parameters) = exchange.requestURI.path to exchange.parameters
-    val (west, south, east, north) = parameters.getValue("bbox").split(',').map(String::toDouble)
+    val (west, south, east, north) = (parameters["bbox"] ?: "-180,-90,180,90").split(',').map(String::toDouble)
     val matched = when (path) {
         "/collections/zone/items" -> zoneFeatures.values
 

@@ -1,7 +1,7 @@
 // The loops around the engine: a query's steps, the chores, a watch and a download. The engine decides.
 //
 // All state here, and every call into the engine, is confined to `worker`. So a request is always in
-// `inFlight` before another query is told to wait for it.
+// `inFlight` before a download is told to wait for it, and a ticket is in `waiting` before chores list it.
 
 package dev.scopecache.internal
 
@@ -23,6 +23,7 @@ import dev.scopecache.internal.ffi.FfiReadMode
 import dev.scopecache.internal.ffi.FfiRequest
 import dev.scopecache.internal.ffi.FfiStep
 import kotlinx.coroutines.CancellationException
+import kotlinx.coroutines.CompletableDeferred
 import kotlinx.coroutines.CoroutineExceptionHandler
 import kotlinx.coroutines.CoroutineScope
 import kotlinx.coroutines.Dispatchers
@@ -31,7 +32,9 @@ import kotlinx.coroutines.NonCancellable
 import kotlinx.coroutines.SupervisorJob
 import kotlinx.coroutines.cancel
 import kotlinx.coroutines.channels.Channel
+import kotlinx.coroutines.delay
 import kotlinx.coroutines.flow.Flow
+import kotlinx.coroutines.flow.distinctUntilChanged
 import kotlinx.coroutines.flow.flow
 import kotlinx.coroutines.launch
 import kotlinx.coroutines.withContext
@@ -55,6 +58,7 @@ internal class Driver private constructor(
     private val logFailure = CoroutineExceptionHandler { _, failure -> listener.failed(failure) }
     private val scope = CoroutineScope(SupervisorJob() + worker + logFailure)
     private val inFlight = HashMap<ULong, Job>()
+    private val waiting = HashMap<ULong, CompletableDeferred<Unit>>()
     private val watches = HashMap<ULong, Channel<Unit>>()
     private val choresDue = Channel<Unit>(Channel.CONFLATED)
     private var closed = false
@@ -93,17 +97,19 @@ internal class Driver private constructor(
 
     fun download(name: String): Flow<FfiPack> = flow {
         do {
-            val (pack, request) = call { now ->
+            val (pack, awaited) = call { now ->
+                choresDue.trySend(Unit)
                 when (val step = download(name, now)) {
                     is FfiPackStep.Done -> step.pack to null
                     is FfiPackStep.Fetch -> step.pack to send(step.request)
                     is FfiPackStep.Wait -> step.pack to inFlight.getValue(step.requestId)
+                    is FfiPackStep.Pause -> step.pack to pause(step.waitMs)
                 }
             }
             emit(pack)
-            request?.join()
-        } while (request != null)
-    }
+            awaited?.join()
+        } while (awaited != null)
+    }.distinctUntilChanged()
 
     fun launch(block: suspend () -> Unit): Job = scope.launch { block() }
 
@@ -111,6 +117,7 @@ internal class Driver private constructor(
         if (closed) return@launch
         closed = true
         scope.cancel()
+        waiting.values.toList().forEach { it.completeExceptionally(ScopeCacheException.Closed()) }
         watches.values.forEach { it.close() }
         engine.use { it.shutDown(now()) }
         listener.finish()
@@ -128,20 +135,34 @@ internal class Driver private constructor(
     private suspend fun finish(first: FfiStep): List<FfiAnswer> {
         var step = first
         while (true) {
-            val (ticket, request) = when (step) {
+            val ticket = when (step) {
                 is FfiStep.Done -> return step.answers
-                is FfiStep.Fetch -> step.ticket to send(step.request)
-                is FfiStep.Wait -> step.ticket to inFlight.getValue(step.requestId)
+                is FfiStep.Fetch -> step.ticket.also { send(step.request) }
+                is FfiStep.Wait -> step.ticket
             }
-            try {
-                request.join()
-            } catch (cancelled: CancellationException) {
-                enterOrLog { cancel(ticket, it) }
-                throw cancelled
-            }
+            awaitReady(ticket)
             step = enter { resume(ticket, it) }
         }
     }
+
+    /** Suspends until chores list [ticket] as ready. If it throws, the ticket has been given up. */
+    private suspend fun awaitReady(ticket: ULong) {
+        val ready = CompletableDeferred<Unit>().also { waiting[ticket] = it }
+        choresDue.trySend(Unit)
+        try {
+            ready.await()
+        } catch (failure: Exception) {
+            enterOrLog { cancel(ticket, it) }
+            throw failure
+        } finally {
+            waiting.remove(ticket)
+            // A batch that ends, or is given up, may leave room for the requests of others.
+            choresDue.trySend(Unit)
+        }
+    }
+
+    /** Ends early if the cache is closed. */
+    private fun pause(ms: Long): Job = scope.launch { delay(ms) }
 
     /** The request belongs to the cache, not to a caller: others may come to wait for it, and it still teaches. */
     private fun send(request: FfiRequest): Job = scope
@@ -157,11 +178,18 @@ internal class Driver private constructor(
     private suspend fun doChores() {
         while (true) {
             val chores = enterOrLog { chores(it) }
+            if (chores == null) failWaitingQueries()
             chores?.requests?.forEach(::send)
+            chores?.readyTickets?.forEach { waiting[it]?.complete(Unit) }
             chores?.dueWatches?.forEach { watches[it]?.trySend(Unit) }
             // Never zero, which would not suspend and so would starve every other call.
             withTimeoutOrNull(chores?.nextInMs?.coerceAtLeast(1) ?: Long.MAX_VALUE) { choresDue.receive() }
         }
+    }
+
+    /** Only chores can wake a query, so after they have failed it would wait for ever. */
+    private fun failWaitingQueries() = waiting.values.toList().forEach {
+        it.completeExceptionally(ScopeCacheException.Internal("the query was lost when background work failed"))
     }
 
     private fun <T> enter(block: FfiCache.(FfiNow) -> T): T {
@@ -171,7 +199,7 @@ internal class Driver private constructor(
 
     private fun <T> enterOrLog(block: FfiCache.(FfiNow) -> T): T? = try {
         if (closed) null else enter(block)
-    } catch (failure: ScopeCacheException) {
+    } catch (failure: Exception) {
         listener.failed(failure)
         null
     }

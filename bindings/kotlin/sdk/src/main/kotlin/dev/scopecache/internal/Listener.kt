@@ -7,7 +7,7 @@ import dev.scopecache.Logger
 import dev.scopecache.Notice
 import dev.scopecache.internal.ffi.FfiListener
 import dev.scopecache.internal.ffi.FfiLogLevel
-import dev.scopecache.internal.ffi.FfiNoticeKind
+import dev.scopecache.internal.ffi.FfiNotice
 import kotlinx.coroutines.channels.BufferOverflow
 import kotlinx.coroutines.flow.Flow
 import kotlinx.coroutines.flow.MutableSharedFlow
@@ -30,8 +30,8 @@ internal class Listener(
         runCatching { logger.log(level.toPublic(), message) }
     }
 
-    override fun notice(kind: FfiNoticeKind, message: String, pack: String?) {
-        latest.tryEmit(Notice(kind.toPublic(), message, pack))
+    override fun notice(notice: FfiNotice, message: String) {
+        latest.tryEmit(notice.toPublic(message))
     }
 
     fun finish() {

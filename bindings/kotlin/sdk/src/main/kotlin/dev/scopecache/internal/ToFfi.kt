@@ -10,7 +10,9 @@ import dev.scopecache.HttpResponse
 import dev.scopecache.LogLevel
 import dev.scopecache.Options
 import dev.scopecache.Place
+import dev.scopecache.PlacesReply
 import dev.scopecache.Position
+import dev.scopecache.Quota
 import dev.scopecache.internal.ffi.FfiBounds
 import dev.scopecache.internal.ffi.FfiFix
 import dev.scopecache.internal.ffi.FfiHeader
@@ -19,6 +21,7 @@ import dev.scopecache.internal.ffi.FfiOptions
 import dev.scopecache.internal.ffi.FfiOutcome
 import dev.scopecache.internal.ffi.FfiPlace
 import dev.scopecache.internal.ffi.FfiPosition
+import dev.scopecache.internal.ffi.FfiQuota
 import kotlin.time.Duration
 
 internal fun Position.toFfi() = FfiPosition(latitude, longitude)
@@ -46,6 +49,18 @@ internal fun Place<ByteArray>.toFfi() = FfiPlace(id, position.toFfi(), payload)
 internal fun List<Pair<String, String>>.toFfi() = map { (name, value) -> FfiHeader(name, value) }
 
 internal fun HttpResponse.toFfi() = FfiOutcome.Response(status, headers.toFfi(), body)
+
+internal fun PlacesReply.Builder.toFfi(places: List<Place<ByteArray>>) = FfiOutcome.Places(
+    places = places.map { it.toFfi() },
+    skippedRows = skippedRows.toLong(),
+    cutOff = cutOff,
+    nextCursor = nextCursor,
+    total = total?.toLong(),
+    reachMeters = reachMeters,
+    headers = headers.toFfi(),
+)
+
+internal fun Quota.toFfi() = FfiQuota(requests.toLong(), period.inWholeMilliseconds)
 
 internal fun Options.Builder.toFfi(allBackends: List<Backend>, budget: ByteSize) = FfiOptions(
     backends = allBackends.map { it.ffi },

@@ -27,7 +27,6 @@ import dev.scopecache.ScopeCacheException
 import dev.scopecache.Source
 import dev.scopecache.Statistics
 import dev.scopecache.Status
-import dev.scopecache.Value
 import dev.scopecache.ValueRequest
 import dev.scopecache.internal.ffi.FfiAnswer
 import dev.scopecache.internal.ffi.FfiBounds
@@ -37,11 +36,12 @@ import dev.scopecache.internal.ffi.FfiFetch
 import dev.scopecache.internal.ffi.FfiFix
 import dev.scopecache.internal.ffi.FfiFound
 import dev.scopecache.internal.ffi.FfiLogLevel
-import dev.scopecache.internal.ffi.FfiNoticeKind
+import dev.scopecache.internal.ffi.FfiNotice
 import dev.scopecache.internal.ffi.FfiPack
 import dev.scopecache.internal.ffi.FfiPosition
 import dev.scopecache.internal.ffi.FfiProblem
 import dev.scopecache.internal.ffi.FfiProblemKind
+import dev.scopecache.internal.ffi.FfiQueryKind
 import dev.scopecache.internal.ffi.FfiScope
 import dev.scopecache.internal.ffi.FfiSource
 import dev.scopecache.internal.ffi.FfiStatistics
@@ -60,9 +60,9 @@ internal fun <T> FfiAnswer.toPublic(query: Query<T>) = Answer(
 
 // Each kind of query fixes T, which the compiler does not infer from a type check.
 @Suppress("UNCHECKED_CAST")
-private fun <T> FfiAnswer.contentFor(query: Query<T>): T = when (query) {
-    is Value -> value as T
-    is Decoded<*, *> -> decodedFor(query) as T
+private fun <T> FfiAnswer.contentFor(query: Query<T>): T = when {
+    query is Decoded<*, *> -> decodedFor(query) as T
+    query.ffi.kind == FfiQueryKind.Value -> value as T
     else -> places.map { it.toPublic() } as T
 }
 
@@ -106,11 +106,13 @@ private fun FfiCachedPlace.toPublic() =
 internal fun FfiFetch.Http.toPublic(backend: String) =
     HttpRequest(backend, method, url, headers.map { it.name to it.value }, body, ByteSize(replyLimitBytes))
 
-internal fun FfiFetch.Inside.toPublic() = BoxRequest(collection, bounds.toPublic(), etag)
+internal fun FfiFetch.Inside.toPublic() = BoxRequest(collection, bounds.toPublic(), etag, page.cursor, page.offset)
 
-internal fun FfiFetch.Within.toPublic() = CircleRequest(collection, position.toPublic(), meters, etag)
+internal fun FfiFetch.Within.toPublic() =
+    CircleRequest(collection, position.toPublic(), meters, etag, page.cursor, page.offset)
 
-internal fun FfiFetch.Nearest.toPublic() = NearestRequest(collection, position.toPublic(), count, etag)
+internal fun FfiFetch.Nearest.toPublic() =
+    NearestRequest(collection, position.toPublic(), count, etag, page.cursor, page.offset)
 
 internal fun FfiFetch.Value.toPublic() = ValueRequest(key, position?.toPublic(), cell?.toLong(), etag)
 
@@ -163,13 +165,20 @@ internal fun FfiProblemKind.toPublic() = when (this) {
     FfiProblemKind.REPLY -> Problem.Kind.REPLY
     FfiProblemKind.UNSUPPORTED -> Problem.Kind.UNSUPPORTED
     FfiProblemKind.STORAGE -> Problem.Kind.STORAGE
+    FfiProblemKind.LIMIT -> Problem.Kind.LIMIT
 }
 
-internal fun FfiNoticeKind.toPublic() = when (this) {
-    FfiNoticeKind.FILE_UNUSABLE -> Notice.Kind.FILE_UNUSABLE
-    FfiNoticeKind.FILE_RESET -> Notice.Kind.FILE_RESET
-    FfiNoticeKind.BLOCK_DAMAGED -> Notice.Kind.BLOCK_DAMAGED
-    FfiNoticeKind.PACK_LOST -> Notice.Kind.PACK_LOST
+internal fun FfiNotice.toPublic(message: String): Notice {
+    fun notice(kind: Notice.Kind, pack: String? = null, backend: String? = null, setting: String? = null) =
+        Notice(kind, message, pack, backend, setting)
+    return when (this) {
+        FfiNotice.FileUnusable -> notice(Notice.Kind.FILE_UNUSABLE)
+        FfiNotice.FileReset -> notice(Notice.Kind.FILE_RESET)
+        FfiNotice.BlockDamaged -> notice(Notice.Kind.BLOCK_DAMAGED)
+        is FfiNotice.PackLost -> notice(Notice.Kind.PACK_LOST, pack = pack)
+        is FfiNotice.UndeclaredLimit -> notice(Notice.Kind.UNDECLARED_LIMIT, backend = backend, setting = setting)
+        is FfiNotice.RowsSkipped -> notice(Notice.Kind.ROWS_SKIPPED, backend = backend)
+    }
 }
 
 internal fun FfiLogLevel.toPublic() = when (this) {

@@ -4,6 +4,7 @@ package dev.scopecache.samples
 
 import android.content.Context
 import dev.scopecache.Api
+import dev.scopecache.ApiLimits
 import dev.scopecache.Area
 import dev.scopecache.Backend
 import dev.scopecache.Bounds
@@ -13,9 +14,11 @@ import dev.scopecache.MiB
 import dev.scopecache.Nearest
 import dev.scopecache.OkHttpTransport
 import dev.scopecache.Options
+import dev.scopecache.Paging
 import dev.scopecache.Place
 import dev.scopecache.PlacesReply
 import dev.scopecache.Position
+import dev.scopecache.Quota
 import dev.scopecache.Scope
 import dev.scopecache.Status
 import dev.scopecache.Value
@@ -74,10 +77,14 @@ suspend fun ownValue(cache: LocationCache, forecast: ByteArray) {
 
 class Shop(val id: String, val latitude: Double, val longitude: Double, val json: String)
 
+class ShopPage(val shops: List<Shop>, val next: String?)
+
 class Forecast(val bytes: ByteArray, val geoJson: String)
 
 interface Shops {
     suspend fun search(category: String, bounds: Bounds, limit: Int): List<Shop>
+
+    suspend fun around(position: Position, meters: Double, cursor: String?): ShopPage
 }
 
 interface Weather {
@@ -85,13 +92,26 @@ interface Weather {
 }
 
 suspend fun ownApi(context: Context, shops: Shops): LocationCache {
-    val api = Api.appBox { request ->
+    val api = Api.appBox(ApiLimits(maxResults = 100, maxMeters = 50_000.0)) { request ->
         val found = shops.search(request.collection, request.bounds, limit = 100)
-        val places = found.map { Place(it.id, Position(it.latitude, it.longitude), it.json) }
-        PlacesReply(places, cutOff = found.size >= 100)
+        PlacesReply(found.map { Place(it.id, Position(it.latitude, it.longitude), it.json) })
     }
     val cache = LocationCache.open(context, Backend(api))
     return cache
+}
+
+fun pagedApi(shops: Shops): Backend {
+    val limits = ApiLimits(maxResults = 20, maxMeters = 40_000.0) {
+        sorted = true
+        paging = Paging.CURSOR
+    }
+    val api = Api.appCircle(limits) { request ->
+        val page = shops.around(request.position, request.meters, request.cursor)
+        val places = page.shops.map { Place(it.id, Position(it.latitude, it.longitude), it.json) }
+        PlacesReply(places) { nextCursor = page.next }
+    }
+    val backend = Backend(api) { quota = Quota(requests = 5000, period = 24.hours) }
+    return backend
 }
 
 suspend fun severalBackends(context: Context, weather: Weather): LocationCache {
