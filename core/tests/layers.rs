@@ -24,7 +24,7 @@ const FORBIDDEN: &[(&str, &str)] = &[
     ("backend", "store"),
     ("fetch", "protocol"),
     ("fetch", "store"),
-    ("fetch/planner.rs", "index"),
+    ("fetch/planner", "index"),
     ("packs", "protocol"),
     ("packs", "store"),
     ("cache", "protocol"),

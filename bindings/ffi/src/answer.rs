@@ -138,7 +138,7 @@ impl From<&Place> for FfiPlace {
 
 impl From<&Problem> for FfiProblem {
     fn from(problem: &Problem) -> Self {
-        let message = problem.to_string();
+        let message = problem.to_string().replace("declare max_meters", "declare maxMeters");
         let (kind, http_status) = match problem {
             Problem::BackingOff { retry_in, cause, .. } => {
                 return Self { message, retry_in_ms: Some(millis(*retry_in)), ..Self::from(&**cause) };

@@ -79,7 +79,7 @@ impl FfiQuota {
     }
 }
 
-/// The name that both SDKs have for a field of [`ApiLimits`].
+/// The name that both SDKs have for a setting of the core.
 pub(crate) fn setting_name(field: &str) -> String {
     let capitalised = |word: &str| word[..1].to_uppercase() + &word[1..];
     let mut words = field.split('_');

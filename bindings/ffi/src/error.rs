@@ -2,6 +2,8 @@
 
 use scopecache::Error;
 
+use crate::api_limits::setting_name;
+
 /// Why a call failed. Each carries a message for people.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error, uniffi::Error)]
 #[uniffi(flat_error)]
@@ -37,9 +39,10 @@ impl From<Error> for FfiError {
             Error::NoLocation => Self::NoLocation,
             // Tickets and watch ids pass only through the SDKs, so this is not the app's mistake.
             Error::UnknownTicket | Error::UnknownWatch => Self::Internal(message),
-            Error::Radius(_) | Error::Argument { .. } | Error::UnknownPack(_) => {
-                Self::InvalidArgument(message)
+            Error::Argument { name, reason, .. } => {
+                Self::InvalidArgument(format!("{} {reason}", setting_name(name)))
             }
+            Error::Radius(_) | Error::UnknownPack(_) => Self::InvalidArgument(message),
         }
     }
 }

@@ -321,7 +321,7 @@ impl LocationCache {
                     let Item { ignores_held, max_requests, requests, .. } = *item;
                     asked.push(JobQuery {
                         query: item.query.clone(),
-                        ignores_held,
+                        ignores_held: ignores_held || self.scheduler.is_worth_renewing(&item.query),
                         max_requests,
                         earlier_requests: requests,
                     });
@@ -331,6 +331,20 @@ impl LocationCache {
                 }
                 !is_carried
             });
+            let hits = batch
+                .items
+                .iter()
+                .filter(|item| matches!(item.progress, Progress::Answered(_, Source::Cache)));
+            for Item { query, .. } in hits.filter(|item| item.query.backend == backend) {
+                if (1..batch_size).contains(&asked.len()) && self.scheduler.is_worth_renewing(query) {
+                    asked.push(JobQuery {
+                        query: query.clone(),
+                        ignores_held: true,
+                        max_requests: 1,
+                        earlier_requests: 0,
+                    });
+                }
+            }
             for query in ahead.extract_if(.., |query| query.backend == backend) {
                 if asked.len() < batch_size
                     && !asked.iter().any(|other| other.query.layer == query.layer)

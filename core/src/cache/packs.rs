@@ -129,6 +129,13 @@ impl LocationCache {
                     ..self.pack_named(name)?.describe(&self.index)
                 }));
             };
+            // The job stays while it waits for the quota, or a search of several requests might never end.
+            if let Some(problem) = self.scheduler.quota_obstacle(job, self.index.now()) {
+                return Ok(PackStep::Done(Pack {
+                    problem: Some(problem),
+                    ..self.pack_named(name)?.describe(&self.index)
+                }));
+            }
             // A download sends one request at a time, which leaves the others to the queries.
             let request =
                 (!self.scheduler.has_request_in_flight(job)).then(|| self.next_request(job)).flatten();

@@ -23,7 +23,7 @@ use crate::validity::{Expiry, Tick};
 const MAX_REFUSALS: u8 = 6;
 
 /// For a search that is not planned by how far it must reach.
-const WHOLE: Goal = Goal { max_pages: 16, meters: f64::INFINITY, count: None };
+const WHOLE: Goal = Goal { max_pages: 16, meters: f64::INFINITY, count: None, seeks_witness: false };
 
 #[derive(Debug)]
 pub(crate) struct AreaFetch {

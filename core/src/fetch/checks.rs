@@ -7,7 +7,7 @@ use crate::backend::Feature;
 use crate::geometry::{HALF_CIRCUMFERENCE_METERS, Origin, Position, Rect};
 use crate::model::Search;
 
-/// A test of length searches this many times as far, so that one test settles many later replies.
+/// A test of length searches at least this many times as far, so that one test settles many later replies.
 const LENGTH_TEST_FACTOR: f64 = 8.0;
 
 /// The strip with which a box API's reach is tested is this many squares wide.
@@ -15,11 +15,15 @@ const STRIP_SQUARES: i32 = 30;
 
 /// A search that holds all of `search` and much more, from another centre. If the API cuts its replies off, it
 /// sends as many places as before but other ones. `None` if the API allows nothing larger.
-pub(super) fn longer(search: Search, farthest_meters: f64, max: Size) -> Option<Search> {
+///
+/// `room` is how many times as many places as `search` brought one reply is believed to hold.
+pub(super) fn longer(search: Search, farthest_meters: f64, max: Size, room: f64) -> Option<Search> {
     let size = Size::of(search);
-    let factor =
-        LENGTH_TEST_FACTOR.min(max.meters / size.meters).min((max.square_meters / size.square_meters).sqrt())
-            * 0.97;
+    let factor = LENGTH_TEST_FACTOR
+        .max(2.5 * room.sqrt())
+        .min(max.meters / size.meters)
+        .min((max.square_meters / size.square_meters).sqrt())
+        * 0.97;
     match search {
         Search::Inside(bounds) if factor > 1.2 => {
             let rect = bounds.rects()[0];

@@ -96,6 +96,12 @@ impl Motion {
         self.interval_ms.map_or(ms, |interval| ((ms / interval).ceil() - 1.0).max(0.0) * interval) / 1000.0
     }
 
+    /// Whether data with this lifetime serves the next fix and no later one.
+    pub(super) fn lasts_for_one_more_fix(&self, lifetime_ms: Option<u64>) -> bool {
+        let fixes = lifetime_ms.zip(self.interval_ms).map(|(ms, interval)| (ms as f64 / interval).ceil());
+        fixes == Some(2.0)
+    }
+
     pub fn heading_degrees(&self) -> Option<f64> {
         self.fix.heading_degrees.map(|degrees| degrees.rem_euclid(360.0)).or(self.step.map(|step| step.0))
     }

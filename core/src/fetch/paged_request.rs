@@ -49,6 +49,8 @@ enum Stage {
     /// Asking for a single feature, to see whether the total is more than the length of the page.
     TestingTotal,
     TestingLength,
+    /// Searching farther and farther for any place, with which to test the reach.
+    SeekingWitness,
     TestingReach(ReachTest),
 }
 
@@ -109,7 +111,7 @@ impl PagedRequest {
             (
                 Err(Failure::Query(QueryFailure::Refused { .. })),
                 ResolvedKind::Places(search),
-                Stage::TestingLength | Stage::TestingReach(_),
+                Stage::TestingLength | Stage::SeekingWitness | Stage::TestingReach(_),
             ) => {
                 context.behaviour.refused(self.size_asked(), context.now);
                 let is_done = self.after_test(context, search, None);
@@ -267,7 +269,12 @@ impl PagedRequest {
                 PageRef::WholeCollection { count: self.pages.results.rows + 1 },
             );
         }
-        match longer(search, self.pages.results.farthest_meters(search), context.max_size()) {
+        let room = context
+            .limits
+            .declared
+            .max_results
+            .map_or(1.0, |count| f64::from(count) / self.pages.results.rows as f64);
+        match longer(search, self.pages.results.farthest_meters(search), context.max_size(), room) {
             Some(longer) => self.ask(Stage::TestingLength, longer, PageRef::First),
             None => self.end_as_cut_off(),
         }
@@ -278,7 +285,12 @@ impl PagedRequest {
         if let Stage::TestingReach(test) = self.stage {
             return self.after_reach_test(context, search, test, page);
         }
+        if let Stage::SeekingWitness = self.stage {
+            self.goal.seeks_witness &= page.is_some() && !matches!(search, Search::Nearest { .. });
+            return self.test_reach(context, search);
+        }
         let Some(page) = page else { return self.end_as_cut_off() };
+        self.sample_density(context, &page);
         let (paging, rows, length) = (&mut context.behaviour.paging, self.pages.results.rows, page.len());
         paging.saw_page(length);
         let counts_truly = page.total.is_some_and(|total| total > length) && !paging.miscounts;
@@ -298,8 +310,10 @@ impl PagedRequest {
         }
         let ids: FxHashSet<_> = self.pages.results.features.iter().map(|feature| &feature.id).collect();
         let has_others = page.features.iter().any(|feature| !ids.contains(&feature.id));
-        if length == rows && has_others {
-            paging.silent_cap = Some(rows);
+        // Within a limited distance, another centre may have as many places by chance.
+        let is_by_chance = matches!(search, Search::Nearest { .. }) && context.max_size().meters.is_finite();
+        if length == rows && has_others && !is_by_chance {
+            context.behaviour.paging.silent_cap = Some(rows);
             context.note_undeclared(
                 "max_results",
                 format!("sends at most {rows} places without saying that there are more"),
@@ -311,7 +325,27 @@ impl PagedRequest {
         if length == rows && !has_others && (is_from_the_antipode || is_one_counted_feature) {
             return self.test_reach(context, search);
         }
+        if length == rows && !has_others && self.pages.results.ignores(search) {
+            // It sends the same places whatever it is asked, so no search would bring others.
+            context.behaviour.paging.saw_page(rows + 1);
+            self.pages.results.reach_meters = Some(f64::INFINITY);
+            return true;
+        }
+        self.pages.results.may_be_all = length == rows && !has_others;
         self.end_as_cut_off()
+    }
+
+    /// A test that was not cut off shows how many places there are round the search.
+    fn sample_density(&self, context: &mut Context, page: &Page) {
+        let is_full = context.limits.declared.max_results.is_none_or(|count| page.len() >= count as usize);
+        if let (ResolvedKind::Places(test @ Search::Inside(bounds)), PageRef::First) =
+            (self.call.kind, &self.call.page)
+            && page.len() > self.pages.results.rows
+            && Size::of(test).meters <= context.behaviour.known_reach_meters(context.limits.declared)
+            && !page.cut_off.unwrap_or(is_full)
+        {
+            context.density.observe(bounds.rects()[0], &page.features, page.len() as f64, false);
+        }
     }
 
     /// How far the search was meant to reach.
@@ -355,6 +389,12 @@ impl PagedRequest {
             let test = ReachTest::new(search, witness, meters, max_meters.max(wanted));
             (self.call.name, self.reach_tests) = (witness.collection.clone(), self.reach_tests + 1);
             return self.ask(Stage::TestingReach(test), test.search, PageRef::First);
+        }
+        if let (ResolvedKind::Places(last), true) = (self.call.kind, needs_test && self.goal.seeks_witness)
+            && context.behaviour.witness.is_none()
+            && let Some(larger) = longer(last, wanted, context.max_size(), 1.0)
+        {
+            return self.ask(Stage::SeekingWitness, larger, PageRef::First);
         }
         self.pages.results.reach_meters = Some(trusted);
         true

@@ -6,6 +6,7 @@
 use rustc_hash::FxHashSet;
 
 use super::behaviour::PagingBehaviour;
+use super::planner::Size;
 use crate::backend::{Feature, Limits, NextPage, Page, PageRef};
 use crate::geometry::{Origin, Rect};
 use crate::model::{Paging, Search};
@@ -21,6 +22,8 @@ pub(super) struct SearchResults {
     pub rows: usize,
     /// Whether there may be more.
     pub cut_off: bool,
+    /// It counts as cut off only because it is as long as the whole collection seems to be.
+    pub may_be_all: bool,
     /// How many there are in all, if the API says.
     pub total: Option<usize>,
     /// How far it is known to have searched: the radius or the longest side.
@@ -35,6 +38,8 @@ pub(super) struct Goal {
     /// A sorted search need not go on past this distance, or past this many places.
     pub meters: f64,
     pub count: Option<usize>,
+    /// Whether it is worth further requests to find a place with which the API's reach can be tested.
+    pub seeks_witness: bool,
 }
 
 #[derive(Debug, Default)]
@@ -61,6 +66,14 @@ impl SearchResults {
 
     pub fn farthest_meters(&self, search: Search) -> f64 {
         self.distances(search).fold(0.0, f64::max)
+    }
+
+    /// Whether most of its places are well outside `search`.
+    pub fn ignores(&self, search: Search) -> bool {
+        let farthest =
+            if matches!(search, Search::Nearest { .. }) { f64::INFINITY } else { Size::of(search).meters };
+        let is_outside = |meters: &f64| *meters > 1.1 * farthest + 100.0;
+        2 * self.distances(search).filter(is_outside).count() > self.rows
     }
 
     /// Whether the nearest places that it has are all that `goal` asks for.

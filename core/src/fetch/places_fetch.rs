@@ -28,6 +28,9 @@ const REPEAT_ROUNDS: u8 = 3;
 /// A projected server may search a box larger than this quite wrongly.
 const LARGE_BOX_METERS: f64 = 1_000_000.0;
 
+/// No API is taken to stop searching before this distance.
+const TRUSTED_METERS: f64 = 30.0;
+
 /// A pack gives up after this many searches in a row that prove nothing.
 const MAX_FRUITLESS_SEARCHES: u32 = 64;
 
@@ -39,6 +42,8 @@ pub(super) struct PlacesFetch {
     fruitless_searches: u32,
     /// A spot that most of a cut-off reply was in.
     suspect: Option<Rect>,
+    /// The length of a reply that may be all of the collection or a full page. Only shorter ones prove anything.
+    doubtful_length: Option<usize>,
     has_tried_nearest_first: bool,
     repeat_rounds: u8,
     /// What was needed when the last search was planned.
@@ -73,9 +78,9 @@ impl PlacesFetch {
     ) -> Self {
         let is_by_box = context.limits.shape == Some(SearchShape::Box);
         context.behaviour.app_asked_for(match search {
-            Search::Within { meters, .. } if is_by_box => 2.002 * meters + 5.0,
-            Search::Within { meters, .. } => meters,
-            Search::Inside(_) if is_by_box => 1.001 * Size::of(search).meters + 5.0,
+            Search::Within { meters, .. } if is_by_box => 2.002 * meters.max(TRUSTED_METERS) + 5.0,
+            Search::Within { meters, .. } => meters.max(TRUSTED_METERS),
+            Search::Inside(_) if is_by_box => 1.001 * Size::of(search).meters.max(TRUSTED_METERS) + 5.0,
             _ => 0.0,
         });
         if context.behaviour.witness.is_none() {
@@ -102,6 +107,7 @@ impl PlacesFetch {
             setback: None,
             fruitless_searches: 0,
             suspect: None,
+            doubtful_length: None,
             has_tried_nearest_first: false,
             repeat_rounds: 0,
             needed: Vec::new(),
@@ -115,6 +121,16 @@ impl PlacesFetch {
 
     pub fn ignores_held(&self) -> bool {
         self.own.ignores_held
+    }
+
+    /// Whether the app could not have put the same search to the API, so that its size shows nothing of the reach.
+    fn needs_a_witness(&self, context: &Context) -> bool {
+        match self.target {
+            Target::Pack(_) => true,
+            Target::Query(search) => {
+                matches!(search, Search::Inside(_)) && context.limits.shape != Some(SearchShape::Box)
+            }
+        }
     }
 
     fn nearest_count(&self) -> Option<u32> {
@@ -232,7 +248,10 @@ impl PlacesFetch {
             }),
         };
         Planned {
-            goal: places_plan::goal(&plan, &capacity, count.filter(|_| nearest_first.is_some())),
+            goal: Goal {
+                seeks_witness: self.needs_a_witness(context),
+                ..places_plan::goal(&plan, &capacity, count.filter(|_| nearest_first.is_some()))
+            },
             plan,
             anchor,
             claim,
@@ -241,6 +260,11 @@ impl PlacesFetch {
 
     fn capacity(&self, context: &Context, anchor: Rect, is_moving: bool) -> Capacity {
         let mut capacity = places_plan::capacity(context, self.nearest_count());
+        if let Some(length) =
+            self.doubtful_length.filter(|length| *length >= context.behaviour.paging.longest_page)
+        {
+            capacity.page_length = capacity.page_length.min(length as f64);
+        }
         // A larger search than is trusted needs a test, which is impossible without a witness and may not pay.
         let has_a_size = matches!(self.target, Target::Query(Search::Within { .. } | Search::Inside(_)));
         let trusted = context.behaviour.trusted_meters(context.limits.declared, context.now);
@@ -279,6 +303,7 @@ impl PlacesFetch {
         if results.cut_off && results.rows == 0 {
             return Err(Failure::malformed("it is cut off before its first place"));
         }
+        self.doubtful_length = results.may_be_all.then_some(results.rows).or(self.doubtful_length);
         let (rects, reached_meters) = self.proven_rects(context, &planned.plan, &results);
         let extent = match planned.plan.rect {
             Some(_) => search_extent(search, 0.0),
@@ -287,9 +312,9 @@ impl PlacesFetch {
             }
         };
         let is_sample = results.cut_off && rects.is_empty();
-        if is_sample || !rects.is_empty() {
+        if is_sample || !rects.is_empty() || context.behaviour.witness.is_none() {
             let guess = results.rows as f64 * 1.7 * 1.6f64.powi(self.fruitless_searches.min(8) as i32);
-            let count = if is_sample {
+            let count = if is_sample && !results.may_be_all {
                 results.total.map_or(guess, |total| total.max(results.rows) as f64)
             } else {
                 results.rows as f64
@@ -358,7 +383,7 @@ impl PlacesFetch {
             return Ok(());
         }
         let trusted = context.behaviour.trusted_meters(context.limits.declared, context.now);
-        if is_empty_handed && trusted < 4.0 * SMALLEST_DISC_METERS {
+        if is_empty_handed && (self.needs_a_witness(context) || trusted < 4.0 * SMALLEST_DISC_METERS) {
             return Err(QueryFailure::UnknownReach.into());
         }
         let can_ask_for_more =

@@ -180,5 +180,6 @@ pub(super) fn goal(plan: &Plan, capacity: &Capacity, count: Option<u32>) -> Goal
         max_pages: if is_blind { MAX_PAGES } else { (2 * planned_pages + 3).min(MAX_PAGES) },
         meters: if count.is_some() { f64::INFINITY } else { plan.meters },
         count: count.map(|count| count as usize),
+        seeks_witness: false,
     }
 }

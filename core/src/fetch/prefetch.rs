@@ -16,7 +16,7 @@ const NEARBY_METERS: f64 = 5000.0;
 const BUDGET_SHARE: u64 = 32;
 
 /// How many bytes of places that are not needed yet are worth one request less, at the normal level.
-const BYTES_PER_REQUEST: f64 = 16_384.0;
+const BYTES_PER_REQUEST: f64 = 262_144.0;
 
 /// The low level fetches about this share of what the normal one does.
 const LOW_SHARE: f64 = 0.25;
@@ -48,7 +48,7 @@ impl Allowance {
             self.trend,
             self.usable_seconds,
             bytes_per_request,
-            4.0 * self.max_bytes.max(1) as f64,
+            8.0 * self.max_bytes.max(1) as f64,
         )
     }
 
@@ -114,6 +114,15 @@ impl Scheduler {
             heading_degrees: motion.and_then(Motion::heading_degrees).map(|degrees| degrees as u16),
             meters_per_second: motion.map_or(0.0, Motion::meters_per_second),
         })
+    }
+
+    /// Whether all that is held for `query` expires before the next fix, while a new reply would serve that fix.
+    /// Such a query is best renewed in any request that goes now, or the next fix would need a request of its own.
+    pub fn is_worth_renewing(&self, query: &ResolvedQuery) -> bool {
+        let lifetime_ms = self.backends[query.backend].lifetime_ms(&query.layer.name);
+        !self.is_planned(query.backend)
+            && self.allowance(query, 0).is_some()
+            && self.motion.lasts_for_one_more_fix(lifetime_ms)
     }
 
     /// Those of `queries` that follow the user, moved to where the user will be after `seconds`. A query is left out

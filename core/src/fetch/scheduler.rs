@@ -163,6 +163,13 @@ impl Scheduler {
             })
     }
 
+    /// The obstacle of a job that has no request in flight, if that is its backend's quota.
+    pub fn quota_obstacle(&self, id: JobId, now: Tick) -> Option<Problem> {
+        let job = self.jobs.get(&id).filter(|job| job.in_flight().next().is_none())?;
+        let is_used_up = self.backends[job.backend].quota.free_at(now, false) > now;
+        self.obstacle(job.backend, job.owner, now).filter(|_| is_used_up)
+    }
+
     /// Why `query` cannot be put to its backend now.
     pub fn obstacle_to(&self, query: &ResolvedQuery, owner: Owner, now: Tick) -> Option<Problem> {
         let state = &self.backends[query.backend];

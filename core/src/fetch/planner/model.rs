@@ -5,18 +5,18 @@ use super::{Capacity, Demand, Ground};
 use crate::geometry::{Origin, Rect};
 
 /// The estimate from a wider neighbourhood counts for this many places against those seen in a narrower one.
-const WIDER_WEIGHT_PLACES: f64 = 3.0;
+const WIDER_WEIGHT_PLACES: f64 = 1.0;
 const NEIGHBOURHOODS: i32 = 6;
 
 /// By how much the logarithm of an estimated count is usually off: beside known ground, and with none in sight.
-const USUAL_ERROR: f64 = 0.5;
+const USUAL_ERROR: f64 = 0.4;
 const ERROR_WHEN_BLIND: f64 = 1.3;
 
 /// A search that finishes the query also saves it a round trip.
-const FINISHING_BONUS: f64 = 1.5;
+const FINISHING_BONUS: f64 = 2.5;
 
 /// How many bytes of places that the query does not need cost as much as a request, when it does not fetch ahead.
-const BYTES_PER_REQUEST: f64 = 4096.0;
+const BYTES_PER_REQUEST: f64 = 32_768.0;
 
 /// The query waits for each page in turn, so each costs a little more than the one before.
 const PAGE_SURCHARGE: f64 = 0.05;
@@ -112,7 +112,7 @@ impl<'a> Model<'a> {
             if room > 0.0 { normal_cdf((room / load.estimated.max(1e-6)).ln() / error) } else { 0.0 };
         // For a user who may never move, a search that fails is pure loss.
         if self.demand.outlook.is_some_and(|outlook| !outlook.is_moving) && load.unneeded > 0.0 {
-            fits *= fits.powf(8.0 * load.unneeded / load.places().max(1e-6));
+            fits *= fits.powf(2.0 * load.unneeded / load.places().max(1e-6));
         }
         // A sorted reply that is cut off still proves a smaller disc.
         let kept = (page_length * max_pages / load.places().max(1e-6)).min(1.0);

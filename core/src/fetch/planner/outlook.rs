@@ -5,18 +5,18 @@ use crate::fetch::motion::Trend;
 use crate::geometry::{METERS_PER_DEGREE, Position};
 
 /// A journey is expected to go on for about this long, and at least this far.
-const JOURNEY_SECONDS: f64 = 900.0;
+const JOURNEY_SECONDS: f64 = 700.0;
 const SHORTEST_JOURNEY_METERS: f64 = 1000.0;
 
 /// Somebody who is not known to be moving may start to walk, and is expected to get this far.
 const WALKING_METERS_PER_SECOND: f64 = 1.4;
-const STROLL_METERS: f64 = 300.0;
+const STROLL_METERS: f64 = 1000.0;
 
 /// How far a straight journey strays to each side, for each metre along it.
-const STRAY: f64 = 0.3;
+const STRAY: f64 = 0.45;
 
-/// Even a journey that has been straight may turn.
-const MAX_STRAIGHTNESS: f64 = 0.8;
+/// Even a journey that has been straight is likely to turn before it ends.
+const MAX_STRAIGHTNESS: f64 = 0.2;
 
 #[derive(Debug, Clone, Copy)]
 pub(in crate::fetch) struct Outlook {
@@ -86,7 +86,7 @@ impl Outlook {
         } else {
             0.0
         };
-        let any_way = reach / (reach + std::f64::consts::PI * travel) / 2.0;
+        let any_way = reach / (reach + travel) / 2.0;
         let gets_that_far =
             (-travel / self.journey_meters).exp() / (1.0 + (travel / (1.3 * self.expiry_meters)).powi(4));
         (self.straightness * ahead + (1.0 - self.straightness) * any_way) * gets_that_far

@@ -78,7 +78,7 @@ fn a_box_is_sized_by_the_density_beside_it_and_reaches_ahead_of_the_user() {
             "{rect:?}: {places}"
         );
     }
-    assert!(planned(150, 20.0).east < 600);
+    assert!(planned(150, 20.0).east < 600, "{:?}", planned(150, 20.0));
 }
 
 #[test]
