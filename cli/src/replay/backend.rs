@@ -2,15 +2,16 @@
 
 use std::time::Duration;
 
-use anyhow::{bail, ensure};
+use anyhow::ensure;
 use scopecache::{Api, Backend};
 use scopecache_cli::ask::Wanted;
 use ureq::http::{HeaderName, HeaderValue};
 
 use super::Args;
 use super::args::one_of;
+use super::limits::{self, LimitArgs};
 
-const BACKEND: &str = "Other backends";
+pub const BACKEND: &str = "Other backends";
 
 const APIS: &[(&str, Api)] = &[
     ("scopecache", Api::ScopeCache),
@@ -31,9 +32,11 @@ pub struct BackendArgs {
     /// What the server calls a collection or key; repeatable: cafe=places?category=cafe, or cafe=amenity=cafe
     #[arg(long = "alias", value_name = "NAME=ALIAS", value_parser = alias, help_heading = BACKEND)]
     aliases: Vec<(String, String)>,
-    /// The most places that an app-… API sends; a reply of so many counts as cut off [default when played: 100]
-    #[arg(long, value_name = "COUNT", value_parser = clap::value_parser!(u32).range(1..), help_heading = BACKEND)]
-    pub limit: Option<u32>,
+    #[command(flatten)]
+    pub limits: LimitArgs,
+    /// Have --valid-for hold whatever the headers of the replies say, no-store included
+    #[arg(long, help_heading = BACKEND)]
+    ignore_cache_headers: bool,
     /// The longest that anything from the server may be stored
     #[arg(long, value_name = "DURATION", value_parser = humantime::parse_duration, help_heading = BACKEND)]
     retention: Option<Duration>,
@@ -51,26 +54,20 @@ impl BackendArgs {
 /// Refuses flags that do not go with the API.
 pub fn check(args: &Args) -> anyhow::Result<()> {
     let backend = &args.backend;
-    let finds_places = backend.is_the_apps() && backend.api != Api::AppValues;
+    limits::check(args)?;
     ensure!(
-        backend.limit.is_none() || finds_places,
-        "--limit is for --api app-box, app-circle or app-nearest"
+        !backend.ignore_cache_headers || backend.api != Api::ScopeCache,
+        "--ignore-cache-headers is not for --api scopecache, whose replies always say how long they hold"
     );
     ensure!(
         backend.api == Api::ScopeCache || args.service.settings(false).changes.is_none(),
         "the data can change only with --api scopecache"
     );
-    match (args.serves(), backend.api) {
-        (true, Api::OgcFeatures | Api::Overpass) => {
-            bail!("this --api needs the URL of a server: give --server")
-        }
-        _ if finds_places && args.server.is_some() && backend.limit.is_none() => {
-            bail!(
-                "give --limit, the most places that the server sends, or a cut-off reply would pass for whole"
-            )
-        }
-        _ => Ok(()),
-    }
+    ensure!(
+        !args.serves() || !matches!(backend.api, Api::OgcFeatures | Api::Overpass),
+        "this --api needs the URL of a server: give --server"
+    );
+    Ok(())
 }
 
 /// `url` is where HTTP goes, if anywhere.
@@ -80,10 +77,13 @@ pub fn backends(args: &Args, url: Option<&str>) -> Vec<Backend> {
         let mut backend = Backend::new(name, api, url.map(str::to_owned));
         backend.valid_for = args.service.valid_for;
         backend.retention = args.backend.retention;
+        backend.quota = args.backend.limits.rate;
+        backend.ignores_cache_headers = args.backend.ignore_cache_headers;
         backend
     };
     let mut backends = vec![backend(Backend::DEFAULT_NAME, args.backend.api)];
     backends[0].aliases = args.backend.aliases.iter().cloned().collect();
+    backends[0].limits = limits::declared(args);
     // An app would have a function for values beside the one for places.
     if args.backend.is_the_apps() && args.backend.api != Api::AppValues && args.server.is_none() {
         let mut values = backend("values", Api::AppValues);

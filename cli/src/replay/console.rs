@@ -3,9 +3,9 @@
 use std::collections::HashSet;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
-use scopecache::{Answer, Pack, Problem};
+use scopecache::{Answer, Pack};
 
-use super::Summary;
+use super::{Summary, advice};
 use crate::text::{percent, printable};
 
 /// A failing server or a wrong cache would otherwise print a line for every query.
@@ -44,18 +44,23 @@ impl Console {
         self.bar.suspend(|| eprintln!("warning: {}", printable(warning)));
     }
 
-    /// Says each thing once, and falls silent after the first few.
-    pub fn warn_sparingly(&mut self, warning: String) {
-        if self.said.len() < MOST_ABOUT_ANSWERS && self.said.insert(warning.clone()) {
+    /// Says it once, however much has been said before.
+    pub fn warn_once(&mut self, warning: String) {
+        if self.said.insert(warning.clone()) {
             self.warn(&warning);
         }
     }
 
+    /// Says each thing once, and falls silent after the first few.
+    pub fn warn_sparingly(&mut self, warning: String) {
+        if self.said.len() < MOST_ABOUT_ANSWERS {
+            self.warn_once(warning);
+        }
+    }
+
     pub fn warn_of_problem(&mut self, answer: &Answer) {
-        match &answer.problem {
-            // The user asked for the first, and the second repeats a failure that was shown.
-            None | Some(Problem::Offline | Problem::BackingOff { .. }) => {}
-            Some(problem) => self.warn_sparingly(problem.to_string()),
+        if let Some(warning) = answer.problem.as_ref().and_then(advice::about_problem) {
+            self.warn_sparingly(warning);
         }
     }
 }

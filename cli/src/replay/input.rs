@@ -44,6 +44,11 @@ pub fn load(args: &Args, console: &Console) -> Result<(Track, Data), Failure> {
     if service.valid_for.is_some() && !args.serves() && args.backend.api == Api::ScopeCache {
         warnings.push("--valid-for has no effect with --server or --offline".into());
     }
+    if args.backend.limits.rate.is_some() && args.server.is_some() {
+        warnings.push(
+            "--rate counts in the track's time, so the server may get requests faster than that".into(),
+        );
+    }
     warnings.iter().for_each(|warning| console.warn(warning));
     Ok((track, loaded.data))
 }

@@ -1,5 +1,6 @@
 //! `scopecache replay`: feeds a track through the cache in the track's own time, and checks every answer.
 
+mod advice;
 mod args;
 mod backend;
 mod console;
@@ -8,6 +9,7 @@ mod grants;
 mod http;
 mod input;
 mod judge;
+mod limits;
 mod line;
 mod map;
 mod played;
@@ -41,7 +43,7 @@ pub fn run(args: &Args, show_progress: bool) -> Result<(), Failure> {
 pub fn replay(args: &Args, show_progress: bool) -> Result<Summary, Failure> {
     let console = Console::new();
     backend::check(args).or_bad_input()?;
-    let (track, data) = input::load(args, &console)?;
+    let (mut track, data) = input::load(args, &console)?;
     let map = match &args.map {
         Some(path) => Some((Map::new(args, &track, &data).or_bad_input()?, Output::create(path)?)),
         None => None,
@@ -72,9 +74,12 @@ pub fn replay(args: &Args, show_progress: bool) -> Result<Summary, Failure> {
         let area = Area::Corridor { route, meters };
         let pack = device.keep(&area, &args.asks, &mut world, |pack| console.show_download(pack));
         if let Some(problem) = pack.context("--keep").or_bad_input()?.problem {
-            return Err(anyhow!("--keep: {}", printable(&problem.to_string())).into());
+            return Err(anyhow!("--keep: {}", printable(&advice::describe(&problem))).into());
         }
         summary.pack_requests = Some(world.client.traffic.requests);
+        // The trip starts when the download ends, which is later if it waited for a quota.
+        let delay_ms = device.now_ms() - track.start_ms();
+        track.fixes.iter_mut().for_each(|fix| fix.time_ms = fix.time_ms.saturating_add(delay_ms));
     }
     Ok(Replay { args, console, world, device, summary, answers, map }.follow(&track)?)
 }
@@ -99,6 +104,8 @@ impl Replay<'_> {
                 .ask(fix, &self.args.asks, &mut self.world)
                 .map_err(|error| anyhow!("fix {number}: {error}"))?;
             self.pass_on_notices();
+            // Answers that waited for a quota are held against the data of the moment when they came.
+            let fix = &TrackFix { time_ms: self.device.now_ms(), ..*fix };
             self.account(number, fix, &answers)?;
             if let Some((map, _)) = &mut self.map {
                 map.record(
@@ -112,6 +119,7 @@ impl Replay<'_> {
             self.console.advance(&self.summary);
         }
         self.summary.file_bytes_peak = self.device.finish();
+        self.summary.rate_wait_seconds = self.device.waited().as_secs_f64();
         self.summary.cache = self.device.cache.statistics();
         self.pass_on_notices();
         if let Some(file) = self.answers {
@@ -155,7 +163,10 @@ impl Replay<'_> {
         let name =
             self.args.cache.as_ref().map_or("the cache file".into(), |path| path.display().to_string());
         for notice in self.device.cache.take_notices() {
-            self.console.warn_sparingly(format!("{name}: {notice}"));
+            match advice::about_notice(&notice) {
+                Some(advice) => self.console.warn_once(advice),
+                None => self.console.warn_sparingly(format!("{name}: {notice}")),
+            }
         }
     }
 }

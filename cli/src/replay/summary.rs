@@ -24,6 +24,8 @@ pub struct Summary {
     pub traffic: Traffic,
     /// Those of the requests that went to `--keep`.
     pub pack_requests: Option<u64>,
+    /// How long queries and downloads waited for `--rate`, in the track's time.
+    pub rate_wait_seconds: f64,
     pub file_bytes_peak: u64,
     pub asks: Vec<AskTally>,
     /// The cache at the end. Its counters include earlier runs on the same file.
@@ -83,6 +85,7 @@ impl Summary {
             total: tally(asks.iter().any(&checked)),
             traffic: Traffic::default(),
             pack_requests: None,
+            rate_wait_seconds: 0.0,
             file_bytes_peak: 0,
             asks: asks
                 .iter()
@@ -161,6 +164,10 @@ impl Summary {
             let cost =
                 self.pack_requests.map(|requests| format!(", from {} of the requests", count(requests)));
             rows.push(("packs", size(self.cache.pack_bytes) + &cost.unwrap_or_default()));
+        }
+        if self.rate_wait_seconds > 0.0 {
+            let waited = duration(Duration::from_secs(self.rate_wait_seconds.ceil() as u64));
+            rows.push(("waited", format!("{waited} of the track's time, for --rate")));
         }
         if complete < queries {
             rows.push((

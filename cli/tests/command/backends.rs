@@ -140,7 +140,7 @@ fn flags_that_do_not_go_with_the_api_are_refused() {
     for (flags, cause) in [
         ("--api overpass", "give --server"),
         ("--limit 5", "--limit is for"),
-        ("--api app-box --server http://127.0.0.1:9/{west}", "give --limit"),
+        ("--api app-box --server http://127.0.0.1:9/{west}", "{north}"),
         ("--api app-circle --limit 5 --server http://127.0.0.1:9/{lat}/{lon}", "{meters}"),
         ("--api app-box --update-every 1m", "only with --api scopecache"),
         ("--alias cafe=bar", "not for a ScopeCache server"),
