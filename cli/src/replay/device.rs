@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use anyhow::Context;
 use scopecache::{
-    Answer, Area, LocationCache, Now, Options, Pack, PackStep, Problem, Query, Quota, ReadMode, Request,
-    Status, Step,
+    Answer, Area, LocationCache, Now, Options, Pack, PackStep, Problem, Query, ReadMode, Request, Status,
+    Step,
 };
 use scopecache_cli::ask::{Ask, Wanted};
 use scopecache_cli::track::TrackFix;
@@ -32,7 +32,6 @@ pub struct Device {
     pub cache: LocationCache,
     files: Vec<PathBuf>,
     file_bytes_peak: u64,
-    quota: Option<Quota>,
     watches: bool,
     watched: Vec<Query>,
     /// The track's time, or later after a wait for a quota.
@@ -44,7 +43,6 @@ pub struct Device {
 
 impl Device {
     pub fn open(path: &Path, options: Options, watches: bool, now_ms: u64) -> scopecache::Result<Self> {
-        let quota = options.backends.first().and_then(|backend| backend.quota);
         let cache = LocationCache::open(path, options, Now::virtual_ms(now_ms))?;
         let beside = |suffix: &str| {
             let mut name = path.as_os_str().to_owned();
@@ -56,7 +54,6 @@ impl Device {
             cache,
             files,
             file_bytes_peak: 0,
-            quota,
             watches,
             watched: Vec::new(),
             now_ms,
@@ -98,14 +95,12 @@ impl Device {
         if self.cache.packs(now).iter().any(|pack| pack.name == PACK_NAME && pack.status == Status::Stale) {
             self.cache.refresh(PACK_NAME, now)?;
         }
-        let (mut best_progress, mut idle_waits, mut sent_ms) = (0.0, 0, Vec::new());
+        let (mut best_progress, mut idle_waits) = (0.0, 0);
         loop {
-            self.pace_download(&sent_ms);
             let (pack, wait) = match self.cache.download(PACK_NAME, self.now())? {
                 PackStep::Fetch { pack, request } => {
                     progress(&pack);
                     self.exchange(&[request], world);
-                    sent_ms.push(self.now_ms);
                     continue;
                 }
                 // No request is in flight, so it can only be waiting for a time.
@@ -121,20 +116,6 @@ impl Device {
                 Some(wait) => self.wait_for_quota(wait),
                 None => return Ok(pack),
             }
-        }
-    }
-
-    /// Waits until the quota allows one more request after those sent at `sent_ms`. A download that is stopped by
-    /// the quota starts its current search again, so it would never get to the end of one with many pages.
-    fn pace_download(&mut self, sent_ms: &[u64]) {
-        let Some(quota) = self.quota else { return };
-        let Some(oldest) = sent_ms.len().checked_sub(quota.requests() as usize) else { return };
-        // The cache rounds the times of its requests up, by less than a hundredth of the period.
-        let period = quota.period().saturating_add(quota.period() / 100);
-        let wait = period.saturating_sub(Duration::from_millis(self.now_ms - sent_ms[oldest]));
-        let is_unfinished = |pack: &Pack| pack.name == PACK_NAME && pack.progress < 1.0;
-        if !wait.is_zero() && self.cache.packs(self.now()).iter().any(is_unfinished) {
-            self.wait_for_quota(wait);
         }
     }
 
