@@ -34,6 +34,8 @@ pub(super) struct JobResults {
     pub results: Vec<OwnResult>,
     /// Searched and empty, but by an API that has not been seen to search that far.
     pub unverified: Vec<Rect>,
+    /// The radius of the largest of those searches.
+    pub unverified_meters: f64,
 }
 
 pub(super) struct Need {
@@ -68,6 +70,10 @@ impl JobResults {
             Search::Nearest { count, .. } => count as usize,
         };
         let (mut meters, mut is_a_guess) = first_radius(reader, query, origin, count, density);
+        if is_a_guess && !self.unverified.is_empty() {
+            // The index knows nothing of that ground, so its guess would only creep outwards.
+            meters = meters.max(3.0 * self.unverified_meters);
+        }
         loop {
             let need = self.within(reader, query, disc(meters), density);
             let mut distances: Vec<_> = need

@@ -379,6 +379,8 @@ impl PlacesFetch {
         if is_empty_handed && self.nearest_count().is_some() {
             // It goes on outwards, to find a place with which the API can be tested.
             self.own.unverified.extend(&planned.claim);
+            let meters = if plan.rect.is_some() { size.square_meters.sqrt() / 2.0 } else { plan.meters };
+            self.own.unverified_meters = self.own.unverified_meters.max(meters);
             self.fruitless_searches = 0;
             return Ok(());
         }

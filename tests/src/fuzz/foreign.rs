@@ -87,6 +87,8 @@ pub fn samples() -> Vec<Vec<u8>> {
     let holed = r#"{"geometry":{"type":"Polygon","coordinates":[[[0,0],[4,0],[4,4],[0,4],[0,0]],[[1.001,1],[2,1],[2,2]]]}}"#;
     let parts = r#"{"geometries":[{"type":"MultiPolygon","coordinates":[[[[1,1.001],[6,3],[3,6]]],[]]}]}"#;
     let whole = format!(r#"{{"numberMatched":2,"numberReturned":2,"features":[{first},{second}]}}"#);
+    // The reply to the request that tests whether the total is more than the length of the page.
+    let counted = format!(r#"{{"numberMatched":2,"features":[{first}]}}"#);
     let link = r#"{"rel":"next","type":"application/geo+json","href":"//127.0.0.1:9/api/items?offset=1#x"}"#;
     let dated = "200\nDate: Fri, 01 Jan 2027 12:00:00 GMT\nExpires: Fri, 01 Jan 2027 12:01:00 GMT\nAge: 5";
     let elements = r#"{"elements":[{"type":"node","id":1,"lat":1,"lon":1.0001,"tags":{"a":"b"}},
@@ -95,11 +97,16 @@ pub fn samples() -> Vec<Vec<u8>> {
         (
             0,
             format!(
-                "200\nETag: \"1\"\nCache-Control: max-age=60\n\n{whole}\x1e304\nCache-Control: no-cache\n\n"
+                "200\nETag: \"1\"\nCache-Control: max-age=60\n\n{whole}\x1e{counted}\x1e304\nCache-Control: no-cache\n\n"
             ),
         ),
-        (1, format!("{dated}\nContent-Crs: <CRS84>\n\n{whole}\x1e429\nRetry-After: 7\n\nslow down")),
-        (2, format!("308\nLocation: ../b?c=d\n\n\x1e{whole}")),
+        (
+            1,
+            format!(
+                "{dated}\nContent-Crs: <CRS84>\n\n{whole}\x1e{counted}\x1e429\nRetry-After: 7\n\nslow down"
+            ),
+        ),
+        (2, format!("308\nLocation: ../b?c=d\n\n\x1e{whole}\x1e{counted}")),
         (
             0,
             format!(
@@ -109,7 +116,7 @@ pub fn samples() -> Vec<Vec<u8>> {
         (
             3,
             format!(
-                "200\nETag: z\n\n{{\"numberMatched\":2,\"features\":[{holed},{{\"geometry\":{parts}}}]}}\x1e304\n\n"
+                "200\nETag: z\n\n{{\"numberMatched\":2,\"features\":[{holed},{{\"geometry\":{parts}}}]}}\x1e{counted}\x1e304\n\n"
             ),
         ),
         (4, format!("{elements}\x1e{{\"remark\":\"timed out\"}}")),

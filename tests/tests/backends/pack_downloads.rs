@@ -25,7 +25,7 @@ fn knows_the_nearest(remote: &mut Remote, meters: f64) -> bool {
 #[test]
 fn a_cancelled_download_goes_on_after_a_restart_where_it_stopped() {
     let start = || {
-        let mut remote = Remote::city(Api::AppBox, 1000, app(1000));
+        let mut remote = Remote::city(Api::AppBox, 1000, app(1000)).with_small_boxes();
         let (area, now) = (square(remote.rig.world.centre, 12_000.0), remote.rig.now());
         remote.rig.cache.keep("pack", &area, &["a", "b"], &[], now).unwrap();
         (remote, area)
@@ -34,7 +34,7 @@ fn a_cancelled_download_goes_on_after_a_restart_where_it_stopped() {
     whole.download(usize::MAX);
 
     let (mut remote, area) = start();
-    let pack = remote.download(whole.requests.len() / 2);
+    let pack = remote.download(whole.requests.len() * 3 / 4);
     assert!(pack.status == Status::Partial && (0.2..0.8).contains(&pack.progress), "{pack:?}");
     remote.rig.reopen();
     let now = remote.rig.now();
@@ -133,6 +133,7 @@ fn other_data_during_the_first_step_of_values_leaves_no_hole() {
 #[test]
 fn a_download_that_outlasts_its_retention_stops_and_says_so() {
     let mut remote = Remote::city(Api::AppBox, 100, app(100))
+        .with_small_boxes()
         .with(|options| options.backends[0].retention = Some(Duration::from_secs(16)));
     let (area, now) = (square(remote.rig.world.centre, 30_000.0), remote.rig.now());
     remote.rig.cache.keep("pack", &area, &["a"], &[], now).unwrap();
@@ -152,6 +153,7 @@ fn a_download_that_outlasts_its_retention_stops_and_says_so() {
 #[test]
 fn a_download_that_was_paused_beyond_its_retention_starts_again() {
     let mut remote = Remote::city(Api::AppBox, 100, app(100))
+        .with_small_boxes()
         .with(|options| options.backends[0].retention = Some(Duration::from_secs(1600)));
     let (area, now) = (square(remote.rig.world.centre, 30_000.0), remote.rig.now());
     remote.rig.cache.keep("pack", &area, &["a"], &[], now).unwrap();

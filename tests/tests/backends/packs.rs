@@ -107,7 +107,7 @@ fn a_pack_and_the_cache_take_no_room_from_each_other() {
 
 #[test]
 fn a_refresh_before_expiry_renews_all_of_a_sparse_pack() {
-    let mut remote = Remote::city(Api::AppBox, 20, app(100));
+    let mut remote = Remote::city(Api::AppBox, 20, app(100)).with_small_boxes();
     let hour = remote.keep(&square(remote.rig.world.centre, 30_000.0), &["a"], &[]).expires_in;
     assert!(remote.requests.len() > 50 && hour == Some(Duration::from_secs(3600)));
     remote.rig.ms = 3_000_000;

@@ -50,6 +50,11 @@ impl Remote {
         self
     }
 
+    /// Declares a longest side so short that a wide pack takes many requests, however few places it has.
+    pub fn with_small_boxes(self) -> Self {
+        self.with(|options| options.backends[0].limits.max_meters = Some(6000))
+    }
+
     pub fn within(&self, meters: f64) -> Probe {
         Probe::Places("a", Search::Within { at: self.rig.world.centre, meters })
     }

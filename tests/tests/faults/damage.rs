@@ -87,3 +87,18 @@ fn blocks_without_the_state_that_vouches_for_them_are_dropped() {
         assert_eq!((rig.cache.take_notices(), recovers(&mut rig, &probes)), (vec![], 0));
     }
 }
+
+#[test]
+fn a_cache_file_whose_first_page_is_zeroed_is_started_afresh() {
+    let mut rig = rig();
+    let probes = rig.roam(10);
+    rig.reopen_at(rig.now(), |path| {
+        let mut bytes = std::fs::read(path).unwrap();
+        bytes[..4096].fill(0);
+        std::fs::write(path, bytes).unwrap();
+    });
+    assert!(matches!(rig.cache.take_notices()[..], [Notice::FileReset(_)]));
+    probes.iter().for_each(|probe| drop(rig.fetch(probe)));
+    rig.reopen();
+    assert_eq!(rig.peek(probes.last().unwrap()), Status::Complete);
+}

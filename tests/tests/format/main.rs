@@ -18,7 +18,7 @@ use tempfile::TempDir;
 
 use crate::village::{data, options, spot};
 
-const CURRENT: u32 = 1;
+const CURRENT: u32 = 2;
 
 /// Ten minutes after the file was written, and after a reboot.
 const NOW: Now = Now { wall_ms: writing::WRITTEN.wall_ms + 600_000, uptime_ms: 0 };

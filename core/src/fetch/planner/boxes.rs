@@ -9,6 +9,11 @@ use crate::model::Search;
 
 const MAX_ROUNDS: usize = 6;
 
+/// Needed ground that would add less than this share to a box is a sliver. Taking it in may cost this share of the
+/// score, because it would otherwise take a request of its own.
+const SLIVER_SHARE: f64 = 0.35;
+const SLIVER_LOSS: f64 = 0.3;
+
 /// The numbers of the lines at its west, south, east and north edges.
 type Sides = [usize; 4];
 
@@ -81,7 +86,7 @@ pub(super) fn best(model: &Model) -> Plan {
     let (_, sides) =
         [scored(around_need), starts[0], starts[1]].map(improved).into_iter().fold(scored(inner), better);
 
-    let rect = rect_of(model, sides);
+    let rect = rect_of(model, without_slivers(model, sides, around_need));
     let wanted = if model.demand.outlook.is_some() { &model.ground.missing[..] } else { &[] };
     let rect = wanted
         .iter()
@@ -94,6 +99,21 @@ pub(super) fn best(model: &Model) -> Plan {
         meters: 0.0,
         expected_places: load(model, rect).places(),
     }
+}
+
+/// Moves each side out to that of `around_need`, if only a sliver lies between them.
+fn without_slivers(model: &Model, mut sides: Sides, around_need: Sides) -> Sides {
+    let least_score = (1.0 - SLIVER_LOSS) * score(model, sides);
+    for side in 0..4 {
+        let mut wider = sides;
+        wider[side] =
+            if side < 2 { sides[side].min(around_need[side]) } else { sides[side].max(around_need[side]) };
+        let growth = rect_of(model, wider).squares() as f64 / rect_of(model, sides).squares() as f64;
+        if growth < 1.0 + SLIVER_SHARE && score(model, wider) > least_score {
+            sides = wider;
+        }
+    }
+    sides
 }
 
 /// The search that proves `rect`.

@@ -16,7 +16,7 @@ const ERROR_WHEN_BLIND: f64 = 1.3;
 const FINISHING_BONUS: f64 = 2.5;
 
 /// How many bytes of places that the query does not need cost as much as a request, when it does not fetch ahead.
-const BYTES_PER_REQUEST: f64 = 32_768.0;
+const BYTES_PER_REQUEST: f64 = 65_536.0;
 
 /// The query waits for each page in turn, so each costs a little more than the one before.
 const PAGE_SURCHARGE: f64 = 0.05;
