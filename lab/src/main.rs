@@ -6,6 +6,7 @@ mod jobs;
 mod lee;
 mod limits;
 mod network;
+mod ordinary;
 mod output;
 mod radio;
 mod random;
@@ -62,6 +63,15 @@ enum Experiment {
         #[command(flatten)]
         files: trips::Files,
     },
+    /// The product's requests and bytes over limited APIs, against splitting tiles and no cache
+    Ordinary {
+        #[command(flatten)]
+        workload: network::workload::Args,
+        #[command(flatten)]
+        files: trips::Files,
+    },
+    /// Every kind of data, journey, API and validity together, with each answer checked against a scan
+    Matrix(ordinary::matrix::Args),
     /// The product's speed and memory against an SQLite R*Tree and a bare in-memory tree
     Speed {
         #[command(flatten)]
@@ -89,6 +99,8 @@ fn run(Lab { experiment, seed, jobs, output }: Lab) -> Result<()> {
         Experiment::Lee(args) => lee::run(&args, seed, &jobs),
         Experiment::Hits(args) => hits::run(&args, seed, &jobs),
         Experiment::Network { workload, files } => network::run(&workload, &files, seed, &jobs),
+        Experiment::Ordinary { workload, files } => ordinary::peers::run(&workload, &files, seed, &jobs),
+        Experiment::Matrix(args) => ordinary::matrix::run(&args, seed, &jobs),
         Experiment::Speed { args, files } => speed::run(&args, &files, seed),
         Experiment::Targets(args) => targets::run(&args, seed, &jobs),
         Experiment::Limits(args) => limits::run(&args, seed),

@@ -84,7 +84,20 @@ pub struct Workload {
     pub kinds: Vec<(&'static str, Vec<Journey>)>,
 }
 
-impl Workload {
+/// The tracks of a workload, before their true answers are found.
+pub struct Tracks {
+    pub data: Data,
+    pub asks: Vec<Ask>,
+    /// The recorded trips come first.
+    pub kinds: Vec<(&'static str, Vec<Track>)>,
+}
+
+fn members(data: &Data, ask: &Ask) -> Data {
+    let places = data.places.iter().filter(|record| record.collections().any(|name| name == ask.collection));
+    Data { places: places.cloned().collect(), ..Data::default() }
+}
+
+impl Tracks {
     pub fn load(args: &Args, files: &Files, seed: u64) -> Result<Self> {
         let (data, recorded) = files.load()?;
         let defaults = if files.places.is_some() { STANDARD_ASKS } else { SAMPLE_ASKS };
@@ -93,15 +106,9 @@ impl Workload {
         } else {
             args.asks.clone()
         };
-        let members = |ask: &Ask| {
-            let places =
-                data.places.iter().filter(|record| record.collections().any(|name| name == ask.collection));
-            Data { places: places.cloned().collect(), ..Data::default() }
-        };
-        let collections: Vec<_> = asks.iter().map(members).collect();
-        for (ask, collection) in asks.iter().zip(&collections) {
+        for ask in &asks {
             ensure!(
-                collection.places.len() >= ask.count.unwrap_or(1) as usize,
+                members(&data, ask).places.len() >= ask.count.unwrap_or(1) as usize,
                 "the collection {:?} has too few places: name others with --ask",
                 ask.collection
             );
@@ -115,6 +122,14 @@ impl Workload {
             ("drives", generate(|traveller| traveller.outing(6000.0, 12.0, 3000))),
             ("commutes", generate(|traveller| traveller.commute())),
         ];
+        Ok(Self { kinds: tracks.into_iter().filter(|(_, tracks)| !tracks.is_empty()).collect(), asks, data })
+    }
+}
+
+impl Workload {
+    pub fn load(args: &Args, files: &Files, seed: u64) -> Result<Self> {
+        let Tracks { data, asks, kinds } = Tracks::load(args, files, seed)?;
+        let collections: Vec<_> = asks.iter().map(|ask| members(&data, ask)).collect();
         let stop = |(ms, position): (u64, Position)| {
             let truths = asks
                 .iter()
@@ -122,8 +137,7 @@ impl Workload {
                 .map(|(ask, data)| data.scan(&ask.collection, &ask.search(position)));
             Stop { ms, position, truths: truths.collect() }
         };
-        let kinds = tracks.into_iter().filter(|(_, tracks)| !tracks.is_empty());
-        let kinds = kinds.map(|(name, tracks)| {
+        let kinds = kinds.into_iter().map(|(name, tracks)| {
             (name, tracks.into_iter().map(|track| track.into_iter().map(stop).collect()).collect())
         });
         Ok(Self { kinds: kinds.collect(), asks, service: Service::new(data, Settings::default())? })
