@@ -20,7 +20,7 @@ use crate::model::{Fetch, Outcome, RequestId, ResolvedKind};
 use crate::validity::{Expiry, Tick};
 
 /// How many searches in a row may be refused before their size is taken not to be the reason.
-const MAX_REFUSALS: u8 = 6;
+const MAX_REFUSALS: f64 = 6.0;
 
 /// For a search that is not planned by how far it must reach.
 const WHOLE: Goal = Goal { max_pages: 16, meters: f64::INFINITY, count: None, seeks_witness: false };
@@ -33,7 +33,7 @@ pub(crate) struct AreaFetch {
     cached: Option<Vec<CachedResponse>>,
     started: Tick,
     bytes: usize,
-    refusals: u8,
+    refusals: f64,
     /// There is nothing more to send until a reply about the same layer arrives.
     pub(super) is_idle: bool,
 }
@@ -81,7 +81,7 @@ impl AreaFetch {
     }
 
     fn new(kind: Kind, started: Tick) -> Self {
-        Self { kind, searches: Vec::new(), cached: None, started, bytes: 0, refusals: 0, is_idle: false }
+        Self { kind, searches: Vec::new(), cached: None, started, bytes: 0, refusals: 0.0, is_idle: false }
     }
 
     pub(super) fn in_flight(&self) -> impl Iterator<Item = (RequestId, Tick)> {
@@ -252,7 +252,7 @@ impl AreaFetch {
                     .map(|()| Taken::default());
             }
         };
-        self.refusals = 0;
+        self.refusals = 0.0;
         let Some(result) = self.prove(context, query, &search, fetched)? else { return Ok(Taken::default()) };
         match &mut self.kind {
             Kind::Places(places) if places.is_for_a_pack() => {
@@ -277,7 +277,8 @@ impl AreaFetch {
             Failure::Query(QueryFailure::Refused { status: 400 | 413 | 422, .. })
                 if context.behaviour.refused(size, context.now) =>
             {
-                self.refusals += 1;
+                // Searches that go side by side are of much the same size, so their refusals show less.
+                self.refusals += if self.searches.is_empty() { 1.0 } else { 0.4 };
                 if self.refusals < MAX_REFUSALS {
                     return Ok(());
                 }

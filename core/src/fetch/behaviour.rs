@@ -20,6 +20,9 @@ const RETRY_SHARES: [f64; 3] = [0.75, 0.5, 0.25];
 /// A limit that is known to within this ratio is not worth another failed request.
 const CLOSE_ENOUGH: f64 = 1.3;
 
+/// An API may measure a search as this much larger than the cache does.
+const MEASURING_DOUBT: f64 = 1.02;
+
 /// A circle must be this much larger than a query's own radius to prove it.
 const PROOF_MARGIN: f64 = 1.04;
 
@@ -102,7 +105,13 @@ impl Bound {
     /// Returns whether the size explains the failure, being larger than any that has worked.
     fn failed(&mut self, size: f64, now: Tick) -> bool {
         if size <= self.works * 1.001 {
-            return false;
+            // At its very limit, the API's own way of measuring decides.
+            let is_at_the_limit =
+                size * MEASURING_DOUBT >= self.works && self.failed_size(now) < CLOSE_ENOUGH * size;
+            if !is_at_the_limit {
+                return false;
+            }
+            self.works = size / MEASURING_DOUBT;
         }
         let times = self.fails.map_or(1, |failed| failed.times.saturating_add(1));
         let until = now.plus_ms(if times > 1 { REPEATED_FAILURE_MS } else { FIRST_FAILURE_MS });

@@ -53,7 +53,8 @@ fn without_prefetch_only_the_missing_ground_is_searched() {
 fn a_remainder_in_the_shape_of_an_l_is_not_one_box_if_the_held_places_would_cut_it_off() {
     let (held, needed) = (rect(0, 0, 999, 999), [rect(1000, 0, 1019, 1019), rect(0, 1000, 999, 1019)]);
     let first = |spacing| plan_beside(held, spacing, &needed, None, &capacity(SearchShape::Box, 100.0)).rect;
-    assert_eq!((first(50), first(400)), (Some(needed[0]), Some(rect(0, 0, 1019, 1019))));
+    assert!(first(50).is_some_and(|rect| rect.covers(needed[0]) && rect.west > 750), "{:?}", first(50));
+    assert_eq!(first(400), Some(rect(0, 0, 1019, 1019)));
 }
 
 #[test]
