@@ -222,7 +222,8 @@ impl ApiBehaviour {
                 .smallest_accepted_meters
                 .is_some_and(|meters| size.meters < meters.min(LARGEST_MINIMUM_METERS));
         self.refuses_small |= is_too_small;
-        [0, 1, 2].map(|index| self.accepted[index].failed(measures(size)[index], now)).contains(&true)
+        // A long thin box that is refused for its length says nothing of the area, so only one measure is blamed.
+        [2, 0, 1].into_iter().any(|index| self.accepted[index].failed(measures(size)[index], now))
             || is_too_small
     }
 

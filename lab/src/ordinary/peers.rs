@@ -42,6 +42,14 @@ fn cache(api: Api, limit: u32) -> Client {
     Client::Cache(Setting::new(Played::new(api, limit)))
 }
 
+/// The place that has the median latitude among those of a collection, which is likely to be where they are dense.
+fn middle_of(workload: &Tracks, name: &str) -> Position {
+    let members = workload.data.places.iter().filter(|record| record.collections().any(|own| own == name));
+    let mut positions: Vec<_> = members.map(|record| record.place.position).collect();
+    positions.sort_by(|a, b| a.latitude().total_cmp(&b.latitude()));
+    positions[positions.len() / 2]
+}
+
 fn cases(workload: &Tracks) -> Result<Vec<Case>> {
     let beside_tiles = |limit: u32| {
         [
@@ -105,7 +113,7 @@ fn cases(workload: &Tracks) -> Result<Vec<Case>> {
         case(
             "a range of 1,500 m that moves diagonally",
             &[ask(format!("within:{name}:1500"))?],
-            vec![straight(start, 45.0, 30.0, 5, 200)],
+            vec![straight(middle_of(workload, name).moved(225.0, 3000.0), 45.0, 30.0, 5, 200)],
             beside_tiles(100).into(),
         ),
     ]);

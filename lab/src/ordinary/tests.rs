@@ -154,3 +154,17 @@ fn a_long_corridor_over_few_places_takes_under_a_hundred_requests() {
     let pack = device.download(&Area::Corridor { route: route.into(), meters: 100.0 }, "all").unwrap();
     assert!(pack.status == Status::Complete && device.counts.requests < 100, "{:?}", device.counts);
 }
+
+#[test]
+fn a_box_that_is_refused_for_its_length_does_not_make_all_later_boxes_small() {
+    let (world, tracks) = (Land::Stacked.world(1), [Journey::Flight.track(1, 15)]);
+    let [declared, undeclared] = [true, false].map(|is_declared| {
+        let played = Played { max_meters: Some(50_000), is_declared, ..Played::new(Api::AppBox, 50) };
+        let setting = Setting { valid_for: Some(Duration::from_secs(30)), ..Setting::new(played) };
+        setting.travel(&world, &asks(&["nearest:shop:5", "within:shop:400"]), &tracks).unwrap()
+    });
+    assert!(
+        undeclared.incomplete == 0 && undeclared.requests < 2 * declared.requests,
+        "{undeclared:?}, {declared:?}"
+    );
+}
