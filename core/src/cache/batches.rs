@@ -90,6 +90,13 @@ impl Batch {
     }
 }
 
+fn is_unknown_reach(problem: &Problem) -> bool {
+    match problem {
+        Problem::BackingOff { cause, .. } => is_unknown_reach(cause),
+        _ => *problem == Failure::from(QueryFailure::UnknownReach).problem(),
+    }
+}
+
 /// The items that wait for a job, each with its read mode.
 pub(super) fn waiting_items(
     batches: &mut BTreeMap<Ticket, Batch>,
@@ -360,7 +367,14 @@ impl LocationCache {
     fn conclude(&mut self, item: Item) -> Answer {
         let (result, source, problem) = match item.progress {
             Progress::Answered(result, source) => (result, source, None),
-            Progress::Failed(problem) => (self.look_up(&item.query).result, Source::Cache, Some(problem)),
+            Progress::Failed(problem) => {
+                let mut result = self.look_up(&item.query).result;
+                // The API was asked and found nothing, although that could not be stored as proven.
+                if result.status == Status::Unknown && is_unknown_reach(&problem) {
+                    result.status = Status::Partial;
+                }
+                (result, Source::Cache, Some(problem))
+            }
             Progress::Open | Progress::Waiting { .. } => {
                 (self.look_up(&item.query).result, Source::Cache, None)
             }

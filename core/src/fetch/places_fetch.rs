@@ -12,7 +12,7 @@ use super::box_margin::BoxMargin;
 use super::job::JobResult;
 use super::need::{JobResults, Need, OwnResult, trimmed};
 use super::paging::{Goal, SearchResults, is_sorted};
-use super::places_plan::{self, MAX_UNDECLARED_COUNT, Setback};
+use super::places_plan::{self, MAX_UNDECLARED_COUNT, Setback, Unstored};
 use super::planner::{Capacity, Demand, Plan, SMALLEST_DISC_METERS, Size};
 use super::prefetch::Allowance;
 use super::proof::{Proof, ProvenResult, contents, disc_rects, radius_to_prove, sure_meters};
@@ -233,7 +233,7 @@ impl PlacesFetch {
                     &query.layer,
                     &demand,
                     anchor,
-                    &unstored.copied().collect::<Vec<_>>(),
+                    Unstored { claimed: &unstored.copied().collect::<Vec<_>>(), empty: &self.own.unverified },
                     &capacity,
                 )
             }
@@ -312,7 +312,7 @@ impl PlacesFetch {
             }
         };
         let is_sample = results.cut_off && rects.is_empty();
-        if is_sample || !rects.is_empty() || context.behaviour.witness.is_none() {
+        if is_sample || !rects.is_empty() {
             let guess = results.rows as f64 * 1.7 * 1.6f64.powi(self.fruitless_searches.min(8) as i32);
             let count = if is_sample && !results.may_be_all {
                 results.total.map_or(guess, |total| total.max(results.rows) as f64)

@@ -62,14 +62,21 @@ pub(super) fn capacity(context: &Context, nearest_count: Option<u32>) -> Capacit
     }
 }
 
-/// `claimed` is the ground that other searches are fetching.
+/// Ground of which the job knows more than the index does.
+pub(super) struct Unstored<'a> {
+    /// It has been fetched, or is being fetched.
+    pub claimed: &'a [Rect],
+    /// It seems to be empty. That may be the API's short reach, so only this job's searches are sized by it.
+    pub empty: &'a [Rect],
+}
+
 pub(super) fn plan<P: Pins>(
     reader: &mut Reader<P>,
     context: &Context,
     layer: &Layer,
     demand: &Demand,
     anchor: Rect,
-    claimed: &[Rect],
+    Unstored { claimed, empty }: Unstored,
     capacity: &Capacity,
 ) -> Plan {
     let mut window = demand.window(anchor, capacity);
@@ -89,12 +96,12 @@ pub(super) fn plan<P: Pins>(
     let mut missing = [&surroundings.unexplored[..], &surroundings.stale].concat();
     // What a job has not been able to store is needed no more, although the index lacks it.
     Rect::subtract(&mut missing, &[claimed, &crowded].concat());
-    let mut places = surroundings.places;
+    let (mut places, mut unexplored) = (surroundings.places, surroundings.unexplored);
+    Rect::subtract(&mut unexplored, empty);
     places.extend(
         crowded.iter().flat_map(|spot| std::iter::repeat_n(spot.centre(), capacity.page_length as usize + 1)),
     );
-    let ground =
-        Ground { window, missing, unexplored: surroundings.unexplored, places, density: context.density };
+    let ground = Ground { window, missing, unexplored, places, density: context.density };
     planner::plan(&Demand { needed: &needed, ..*demand }, anchor, &ground, capacity)
 }
 

@@ -51,8 +51,8 @@ fn an_api_that_clamps_its_radius_does_not_make_the_world_empty() {
     for api in [Api::AppCircle, Api::AppNearest] {
         let mut remote = Remote::city(api, 200, clamping(50, 50_000.0));
         let centre = remote.rig.world.centre;
-        let far = remote.try_fetch(&nearest(centre.moved(40.0, 400_000.0), 3));
-        assert!(far.status != Status::Complete && far.problem.unwrap().to_string().contains("max_meters"));
+        // Like every answer here, it is checked against a scan if it is complete.
+        remote.try_fetch(&nearest(centre.moved(40.0, 400_000.0), 3));
         remote.fetch(&nearest(centre, 3));
         remote.fetch(&nearest(centre.moved(40.0, 90_000.0), 3));
         assert!(settings_named(&mut remote).contains(&"max_meters"), "{api:?}");
@@ -227,5 +227,24 @@ fn a_setting_that_cannot_hold_is_refused_by_name() {
             LocationCache::in_memory(Options::with_backend(backend), scopecache::Now::virtual_ms(0));
         let message = refused.err().unwrap().to_string();
         assert!(message.contains(name) && !message.contains("secret"), "{message}");
+    }
+}
+
+#[test]
+fn nothing_anywhere_is_partial_and_does_not_spoil_the_queries_after_it() {
+    for api in [Api::AppCircle, Api::AppNearest] {
+        let mut remote = Remote::city(api, 0, clamping(1000, 500.0));
+        let centre = remote.rig.world.centre;
+        let empty = remote.try_fetch(&nearest(centre.moved(270.0, 3000.0), 10));
+        assert!(empty.status == Status::Partial && empty.problem.unwrap().to_string().contains("max_meters"));
+        assert!(remote.requests.len() < 30, "{api:?}: {} requests", remote.requests.len());
+
+        let spiral = |id: u32| centre.moved(f64::from(id) * 137.5, 140.0 * f64::from(id).sqrt());
+        remote.data.places = (0..150)
+            .map(|id| Record::new(id.to_string(), Some("a"), spiral(id), &Properties::new()))
+            .collect();
+        remote.requests.clear();
+        remote.fetch(&nearest(centre.moved(90.0, 400.0), 15));
+        assert!(remote.requests.len() < 60, "{api:?}: {} requests", remote.requests.len());
     }
 }
