@@ -235,9 +235,7 @@ final class ApiLimitTests: CacheTestCase {
                 XCTFail("a bad \(name) was accepted")
             } catch let error as ScopeCacheError {
                 XCTAssertEqual(error.kind, .invalidArgument)
-                // The engine writes some names with underscores.
-                let words = error.message.replacingOccurrences(of: "_", with: "").lowercased()
-                XCTAssertTrue(words.contains(name.lowercased()), "\(name) is not in: \(error.message)")
+                XCTAssertTrue(error.message.contains(name), "\(name) is not in: \(error.message)")
                 XCTAssertFalse(error.message.contains("secret"), error.message)
             }
         }

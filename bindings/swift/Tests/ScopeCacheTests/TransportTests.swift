@@ -111,7 +111,10 @@ final class TransportTests: CacheTestCase {
             page.headers = headers
             return page
         }
-        for cache in try await caches(.ogcTown(server.url)) {
+        // A reply of several pages has no `ETag`, and prefetch would fill more than one.
+        var backend = Backend.ogcTown(server.url)
+        backend.allowsPrefetch = false
+        for cache in try await caches(backend) {
             let first = try await cache.within("cafe", meters: 100)
             let received = try await cache.statistics().received
             server.requests.value = []

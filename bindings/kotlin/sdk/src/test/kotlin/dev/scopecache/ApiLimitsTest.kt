@@ -233,8 +233,7 @@ class ApiLimitsTest : CacheTest() {
         )
         for ((name, backend) in bad) {
             val message = assertFailsWith<ScopeCacheException.InvalidArgument>(name) { open(backend) }.message!!
-            // The engine spells some names with underscores.
-            assertTrue(message.replace("_", "").contains(name, ignoreCase = true) && "secret" !in message, message)
+            assertTrue(name in message && "secret" !in message, message)
         }
     }
 }
