@@ -216,7 +216,9 @@ impl PlacesFetch {
         self.has_tried_nearest_first |= nearest_first.is_some();
         let is_down_to_the_anchor =
             capacity.max.meters <= 2.0 * SMALLEST_DISC_METERS || capacity.max.square_meters < 12.0;
-        let mut plan = match nearest_first {
+        let outwards =
+            || places_plan::outwards(&demand, &capacity).filter(|_| !self.own.unverified.is_empty());
+        let mut plan = match nearest_first.or_else(outwards) {
             Some(plan) => plan,
             None if suspect.is_some() || is_down_to_the_anchor => places_plan::smallest(anchor, &capacity),
             None => {

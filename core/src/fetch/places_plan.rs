@@ -4,7 +4,7 @@ use super::backend_state::Context;
 use super::box_margin::{BoxMargin, bounds_around};
 use super::paging::{Goal, is_sorted};
 use super::planner::{self, Capacity, Demand, Ground, Plan, Size};
-use super::proof::{USUAL_COVER, sure_meters};
+use super::proof::{USUAL_COVER, radius_to_prove, sure_meters};
 use crate::backend::SearchShape;
 use crate::geometry::{Footprint, HALF_CIRCUMFERENCE_METERS, Rect};
 use crate::index::{Layer, Pins, Reader};
@@ -150,6 +150,35 @@ pub(super) fn nearest_first(
         rect: None,
         meters: meters.min(sure_meters(capacity.max.meters)),
         expected_places,
+    })
+}
+
+/// For a nearest query that has found nothing at all yet: one search of all that it needs, if the API allows that.
+pub(super) fn outwards(demand: &Demand, capacity: &Capacity) -> Option<Plan> {
+    let Some(&Footprint::Disc { meters, .. }) = demand.footprint else { return None };
+    let (at, meters) = (demand.centre, (meters / USUAL_COVER + 10.0).min(1.02 * HALF_CIRCUMFERENCE_METERS));
+    let (search, rect, meters) = match capacity.shape {
+        SearchShape::Box => {
+            let rect = demand.needed.iter().copied().reduce(Rect::union)?;
+            (planner::box_search(rect, capacity), Some(rect), 0.0)
+        }
+        SearchShape::Circle => (
+            Search::Within { at, meters: radius_to_prove(meters).max(capacity.min.meters).ceil() },
+            None,
+            meters,
+        ),
+        // From the same position it would only find nothing again.
+        SearchShape::Nearest => {
+            let count = capacity.page_length.min(FIRST_PAGE_LENGTH) as u32;
+            (Search::Nearest { at: at.moved(meters % 360.0, meters / 2.0), count }, None, 1.6 * meters)
+        }
+    };
+    let (size, max) = (Size::of(search), capacity.max);
+    (size.meters.max(meters) <= max.meters && size.square_meters <= max.square_meters).then_some(Plan {
+        search,
+        rect,
+        meters,
+        expected_places: 0.0,
     })
 }
 

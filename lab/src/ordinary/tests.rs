@@ -168,3 +168,24 @@ fn a_box_that_is_refused_for_its_length_does_not_make_all_later_boxes_small() {
         "{undeclared:?}, {declared:?}"
     );
 }
+
+#[test]
+fn an_undeclared_api_that_has_nothing_anywhere_takes_few_requests() {
+    let world = World::new(Vec::new(), false);
+    for (api, max_results) in [Api::AppBox, Api::AppCircle, Api::AppNearest]
+        .into_iter()
+        .flat_map(|api| [(api, None), (api, Some(50))])
+    {
+        let setting = Setting::new(Played { is_declared: false, ..Played::new(api, 100) });
+        let mut device =
+            Device::new(&world, setting, |options| options.backends[0].limits.max_results = max_results)
+                .unwrap();
+        let query = Query::nearest(COLLECTION, 5).unwrap().at(centre(8));
+        let status = device.ask(&[(0, &[query])]).unwrap()[0].0[0].status;
+        assert!(
+            status == Status::Partial && device.counts.requests < 20,
+            "{api:?}: {status:?}, {:?}",
+            device.counts
+        );
+    }
+}
